@@ -1,0 +1,1 @@
+"""Wiring: the command line, the window, the recorder, protocols and reports."""

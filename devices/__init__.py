@@ -1,0 +1,1 @@
+"""Amplifier drivers, trigger and sound outputs, the simulated subject and emulators. No Qt."""

@@ -1,0 +1,3 @@
+"""The vocabulary and the mathematics. No Qt, no files, no clock."""
+
+VERSION = "1.0.0"

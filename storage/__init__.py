@@ -1,0 +1,1 @@
+"""Sessions, journals and outside formats. No Qt."""

@@ -1,0 +1,87 @@
+"""Writes files whole or not at all, and never over another by accident."""
+
+import os
+import re
+import secrets
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from processing.errors import ReadError, WriteError
+
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def check_readable(path: Path) -> None:
+    if path.is_dir():
+        raise ReadError(f"{path} is a folder. Choose a file in it.")
+    if not path.is_file():
+        raise ReadError(f"{path} does not exist. Check its name and folder.")
+    if path.stat().st_size == 0:
+        raise ReadError(f"{path.name} is empty. Export or copy it again.")
+
+
+def check_writable(path: Path, *, force: bool = False) -> None:
+    """Fails early, before the work whose result would have nowhere to go."""
+    if path.is_dir():
+        raise WriteError(f"{path} is a folder. Give the name of a file.")
+    if path.exists() and not force:
+        raise _in_the_way(path)
+    if not path.parent.is_dir():
+        raise WriteError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+
+
+@contextmanager
+def written_whole(path: Path, *, force: bool = False) -> Iterator[Path]:
+    """A temporary path, which takes the place of `path` once the block has finished without error."""
+    check_writable(path, force=force)
+    temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.part")
+    try:
+        yield temporary
+        with temporary.open("r+b") as file:
+            os.fsync(file.fileno())
+        _publish(temporary, path, force)
+        sync_folder(path.parent)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise WriteError(
+            f"{path} could not be written ({cause}). Nothing was changed. Check that the disk has room "
+            "and that no other program has the file open."
+        ) from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def sync_folder(folder: Path) -> None:
+    """Makes a new name survive a power cut. Windows has no such call, and some file systems refuse it."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+
+def safe_name(text: str) -> str:
+    """Users' text as a file name that is legal everywhere and cannot leave its folder."""
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text)[:60].strip(" .") or "unnamed"
+    return f"_{name}" if _RESERVED_ON_WINDOWS.fullmatch(name) else name
+
+
+def _publish(temporary: Path, path: Path, force: bool) -> None:
+    if not force:
+        try:
+            os.link(temporary, path)  # Unlike a rename, this fails if the name was taken meanwhile.
+        except OSError:  # Also where there are no links, as on a FAT memory stick.
+            if path.exists():
+                raise _in_the_way(path) from None
+        else:
+            return
+    temporary.replace(path)
+
+
+def _in_the_way(path: Path) -> WriteError:
+    return WriteError(f"{path} already exists and was left as it is. Choose another name, or use --force.")

@@ -1,0 +1,129 @@
+"""Writes a session a block at a time, so that memory does not grow with its length."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from processing import VERSION
+from processing.progress import Progress, no_progress, part
+from processing.session import Session
+from processing.stream import ContactHistory, Stream
+from storage.files import written_whole
+from storage.session_file import FORMAT_VERSION, write_json, write_notes
+
+# A chunk holds one channel, because an analysis reads a few channels from end to end.
+BLOCK_SAMPLES = 16384
+FINEST_OVERVIEW = 64
+OVERVIEW_STEP = 4
+COARSEST_BINS = 1024
+
+
+def write_session(
+    path: Path,
+    session: Session,
+    *,
+    force: bool = False,
+    progress: Progress = no_progress,
+    verify: Callable[[Path], None] | None = None,
+) -> None:
+    """`verify` sees the finished file before it takes its name, and stops that by raising."""
+    with written_whole(path, force=force) as temporary:
+        with h5py.File(temporary, "w", locking=False, rdcc_nbytes=0) as file:
+            file.attrs.update(format_version=FORMAT_VERSION, software=f"WetDry {VERSION}")
+            file.attrs["simulated"] = int(session.simulated)
+            streams = file.create_group("streams", track_order=True)
+            count = len(session.streams)
+            for index, stream in enumerate(session.streams):
+                group = streams.create_group(_group_name(stream.name, streams))
+                _write_stream(group, stream, part(progress, index / count, (index + 1) / count))
+            write_notes(file, session)
+        if verify:
+            verify(temporary)
+    progress(1.0)
+
+
+def _group_name(name: str, taken: h5py.Group) -> str:
+    name = _text(name).replace("/", "_").strip(".") or "stream"
+    return _group_name(f"{name}_", taken) if name in taken else name
+
+
+def _write_stream(group: h5py.Group, stream: Stream, progress: Progress) -> None:
+    group.attrs["name"] = _text(stream.name)
+    write_json(group, "info", stream.info)
+    write_json(group, "gaps", stream.gaps)
+    data = _write_samples(group, stream, progress)
+    data.attrs.update(
+        rate_hz=float(stream.rate_hz),
+        delay_samples=stream.info.delay_samples,
+        labels=_texts(stream.labels),
+        units=_texts([channel.unit for channel in stream.info.channels]),
+        kinds=_texts([channel.kind.value for channel in stream.info.channels]),
+    )
+    if stream.trigger is not None:
+        trigger = group.create_dataset("trigger", (stream.sample_count,), np.int32)
+        for start in range(0, stream.sample_count, BLOCK_SAMPLES):
+            trigger[start : start + BLOCK_SAMPLES] = stream.trigger[start : start + BLOCK_SAMPLES]
+        group["trigger_changes"] = stream.trigger_changes
+    if stream.stamps is not None:
+        group["stamps"] = np.asarray(stream.stamps[:], np.float64)
+    if stream.contact:
+        _write_contact(group.create_group("contact"), stream.contact)
+
+
+def _write_samples(group: h5py.Group, stream: Stream, progress: Progress) -> h5py.Dataset:
+    count, channels = stream.sample_count, len(stream.info.channels)
+    if count == 0:
+        return group.create_dataset("data", (0, channels), "<f4")
+    rows = min(count, BLOCK_SAMPLES)
+    data = group.create_dataset("data", (count, channels), "<f4", chunks=(rows, 1))
+    overview = _new_overview(group, FINEST_OVERVIEW, count, channels)
+    by_channel = np.zeros((channels, rows), "<f4")
+    for start in range(0, count, rows):
+        progress(start / count)
+        block = np.asarray(stream.data[start : start + rows])
+        by_channel[:, : len(block)] = block.T
+        for column in range(channels):
+            data.id.write_direct_chunk((start, column), by_channel[column].tobytes())
+        filled = by_channel[:, : len(block)].T
+        _write_bins(overview, start, filled, filled, FINEST_OVERVIEW)
+    _write_coarser_overviews(group, overview, count)
+    return data
+
+
+def _write_coarser_overviews(group: h5py.Group, finer: h5py.Dataset, count: int) -> None:
+    width = FINEST_OVERVIEW
+    while len(finer) > COARSEST_BINS:
+        width *= OVERVIEW_STEP
+        coarser = _new_overview(group, width, count, finer.shape[2])
+        for start in range(0, len(finer), BLOCK_SAMPLES // 4):
+            bins = finer[start : start + BLOCK_SAMPLES // 4]
+            _write_bins(coarser, start, bins[:, 0], bins[:, 1], OVERVIEW_STEP)
+        finer = coarser
+
+
+def _new_overview(group: h5py.Group, width: int, count: int, channels: int) -> h5py.Dataset:
+    return group.create_dataset(f"overview/{width}", (-(-count // width), 2, channels), "<f4")
+
+
+def _write_bins(overview: h5py.Dataset, first_row: int, lows: Any, highs: Any, width: int) -> None:
+    starts = np.arange(0, len(lows), width)
+    bins = np.stack([np.fmin.reduceat(lows, starts), np.fmax.reduceat(highs, starts)], axis=1)
+    overview[first_row // width : first_row // width + len(starts)] = bins
+
+
+def _write_contact(group: h5py.Group, contact: ContactHistory) -> None:
+    group.attrs.update(labels=_texts(contact.labels), unit=contact.unit)
+    group["times_s"] = np.asarray(contact.times_s, np.float64)
+    group["values"] = np.asarray(contact.values, np.float32)
+
+
+def _texts(texts: Sequence[str]) -> Any:
+    return np.array([_text(text) for text in texts], h5py.string_dtype())
+
+
+def _text(text: str) -> str:
+    """HDF5 strings hold neither NUL nor the halves of broken characters."""
+    return text.replace("\0", "").encode(errors="replace").decode()
