@@ -1,0 +1,1 @@
+"""One driver for each way of reaching an amplifier."""

@@ -1,0 +1,1 @@
+"""The far end of a wire, byte for byte, for trying drivers without an amplifier."""

@@ -1,0 +1,1 @@
+"""What WetDry sends out: triggers, sound and LSL streams."""
