@@ -16,23 +16,24 @@ from processing.progress import Progress
 from processing.sheet import Grid, Number, Sheet
 
 SIMULATED_NOTICE = "SIMULATED DATA: no person was recorded."
+Flags = argparse.ArgumentParser | argparse._ArgumentGroup
 _QUIET_S = 1.0  # Work that ends sooner shows no progress.
 
 
-def add_json_flag(parser: argparse.ArgumentParser) -> None:
+def add_json_flag(parser: Flags) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
 
 
-def add_force_flag(parser: argparse.ArgumentParser) -> None:
+def add_force_flag(parser: Flags) -> None:
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
 
 
-def add_output_flags(parser: argparse.ArgumentParser, metavar: str, help: str) -> None:
+def add_output_flags(parser: Flags, metavar: str, help: str) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar=metavar, help=help)
     add_force_flag(parser)
 
 
-def add_set_flag(parser: argparse.ArgumentParser, help: str) -> None:
+def add_set_flag(parser: Flags, help: str) -> None:
     """Repeated `--set KEY=VALUE`; `dict(arguments.set)` gives the changes."""
     parser.add_argument("--set", action="append", default=[], type=_setting, metavar="KEY=VALUE", help=help)
 

@@ -162,3 +162,8 @@ class Sheet:
     """A paragraph for a paper, written from the parameters that were used."""
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text

@@ -1,0 +1,54 @@
+"""Runs method presets on sessions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from app.presets import Preset
+from processing.analysis import Result
+from processing.pairs import Pair
+from processing.progress import Progress, no_progress
+from processing.session import Session
+from processing.stream import Kind
+
+
+def run_preset(
+    session: Session, preset: Preset, pairs: Sequence[Pair] | None = None, progress: Progress = no_progress
+) -> Result[Any, Any]:
+    """Without `pairs`, takes those that the analysis suggests."""
+    analysis = preset.analysis
+    return analysis.analyse(session, pairs or analysis.default_pairs(session), preset.method, progress)
+
+
+def fitting_presets(session: Session) -> list[str]:
+    """The methods worth running on a session: first those that its blocks were recorded for."""
+    names = [name for block in session.blocks() for name in block.methods]
+    if not names:
+        names = [*_for_events(session), "settling", "alpha-snr"]
+        if _has_both_kinds(session) and session.simultaneous is not False:
+            names.append("correlation")
+    if _has_both_kinds(session) and session.simultaneous:
+        names.append("quality")
+    if any(stream.contact and len(stream.contact.times_s) for stream in session.streams):
+        names.append("contact")
+    if session.setup_times:
+        names.append("setup")
+    return list(dict.fromkeys(names))
+
+
+def event_labels(session: Session) -> list[str]:
+    """All that can start an epoch: labels, then the codes on the trigger lines."""
+    codes = {int(code) for stream in session.streams for code in stream.trigger_changes[:, 1]} - {0}
+    return list(dict.fromkeys([*sorted({event.label for event in session.events}), *map(str, sorted(codes))]))
+
+
+def _for_events(session: Session) -> list[str]:
+    labels = [event.label for event in session.events]
+    if {"target", "nontarget"} <= set(labels):
+        return ["p300"]
+    if "tone" in labels or any((stream.trigger_changes[:, 1] & 1).any() for stream in session.streams):
+        return ["auditory-erp"]
+    return ["visual-erp"] if len(labels) > len(set(labels)) else []
+
+
+def _has_both_kinds(session: Session) -> bool:
+    return {Kind.DRY, Kind.WET} <= {c.kind for stream in session.streams for c in stream.info.channels}

@@ -1,0 +1,1 @@
+"""The main window, and the controller behind each of its tabs."""

@@ -1,0 +1,79 @@
+"""What the tabs share."""
+
+import logging
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from app.recording.client import Recorder
+from app.settings import Settings
+from app.window.document import Document
+from app.window.jobs import Jobs
+from processing.pairs import Pair
+from processing.status import RecorderStatus
+from processing.stream import StreamInfo
+from processing.suggestions import suggest_pairs
+
+POLL_MS = 100
+
+log = logging.getLogger(__name__)
+
+
+class Context(QObject):
+    status_changed = Signal(object)
+    recorder_notice = Signal(object)
+    open_requested = Signal(Path)
+    noticed = Signal(str, str)
+    """Text and level."""
+    record_requested = Signal()
+    stop_requested = Signal()
+
+    def __init__(self, recorder: Recorder | None = None, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.recorder = recorder or Recorder()
+        self.settings = Settings()
+        self.jobs = Jobs(self)
+        self.document = Document(self.jobs)
+        self.status = RecorderStatus()
+        self.chosen_pairs: tuple[Pair, ...] = ()
+        """Pairs that the user typed for the next recording, in place of those suggested."""
+        self._suggested: tuple[dict[str, StreamInfo], tuple[Pair, ...]] = {}, ()
+        self.jobs.errored.connect(lambda text: self.notify(text, "error"))
+        self._poller = QTimer(self, interval=POLL_MS)
+        self._poller.timeout.connect(self.poll)
+        self._poller.start()
+
+    @property
+    def live_infos(self) -> dict[str, StreamInfo]:
+        return {slot: device.info for slot, device in self.status.devices.items() if device.info}
+
+    @property
+    def live_pairs(self) -> tuple[Pair, ...]:
+        infos = self.live_infos
+        if infos != self._suggested[0]:
+            self._suggested = infos, suggest_pairs(infos)
+        return self.chosen_pairs or self._suggested[1]
+
+    def notify(self, text: str, level: str = "info") -> None:
+        """Shows a notice that blocks nothing. Levels: info, warning, error."""
+        log.info("Notice (%s): %s", level, text)
+        self.noticed.emit(text, level)
+
+    def start_recording(self) -> None:
+        self.record_requested.emit()
+
+    def stop_recording(self) -> None:
+        self.stop_requested.emit()
+
+    def poll(self) -> None:
+        notices = self.recorder.poll()
+        self.status = self.recorder.status
+        self.status_changed.emit(self.status)
+        for notice in notices:
+            self.recorder_notice.emit(notice)
+
+    def shut_down(self) -> None:
+        self._poller.stop()
+        self.recorder.shutdown()
+        self.jobs.shut_down()
+        self.document.flush()

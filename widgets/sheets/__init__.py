@@ -1,0 +1,1 @@
+"""Draws `processing.sheet` on the screen."""
