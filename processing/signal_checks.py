@@ -1,0 +1,64 @@
+"""Whether a signal holds EEG at all."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.signals import Signal
+from processing.sites import site_key
+from processing.stream import MICROVOLTS, Samples
+
+# Far below any amplifier's own noise.
+FLAT_UV = 1e-3
+MOST_FLAT_SHARE = 0.5
+MOST_RAILED_SHARE = 0.2
+_STILL_S = 0.25
+_PROBES = 9
+
+
+def unusable(signal: Signal, values: Samples) -> str | None:
+    """Why a signal's unfiltered `values` cannot be analysed, as a clause such as "O1 is flat"; or None."""
+    if len(values) < 2:
+        return f"{signal.text} has {'only one sample' if len(values) else 'no samples'}"
+    if missing := np.count_nonzero(~np.isfinite(values)):
+        return f"{missing} of the {len(values)} samples of {signal.text} are not numbers (NaN)"
+    return _lifeless(signal, values) or dead_channel(signal)
+
+
+def dead_channel(signal: Signal) -> str | None:
+    """Names a flat or railed channel that the others in a sum would hide, from a few seconds of each."""
+    stream = signal.stream
+    if len(signal.columns) < 2 or stream.sample_count < 2:
+        return None
+    length = min(max(round(stream.rate_hz), 2), stream.sample_count)
+    starts = np.linspace(0, stream.sample_count - length, _PROBES).astype(int)
+    probes = np.stack([stream.read(signal.columns, start, start + length) for start in starts])
+    still = (probes == probes[:, :1]).all(axis=1).mean(axis=0)
+    for label, share in zip(signal.labels, still, strict=True):
+        # A headset may list its reference among the channels, where it is rightly zero.
+        if share > MOST_FLAT_SHARE and site_key(label) != site_key(stream.info.reference):
+            return f"{label} is flat or railed"
+    return None
+
+
+def railed(signal: Signal, values: Samples) -> NDArray[np.bool_]:
+    """The samples at the amplifier's limit, or held at the signal's own greatest or least value."""
+    extreme = (values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))
+    held = np.zeros(len(values), bool)
+    held[2:] = extreme[2:] & (values[2:] == values[1:-1]) & (values[2:] == values[:-2])
+    if (limit := signal.stream.info.range_uv) and len(signal.columns) == 1:
+        held |= np.abs(values) >= 0.999 * limit * abs(signal.weights[0])
+    return held & (values != 0)
+
+
+def _lifeless(signal: Signal, values: Samples) -> str | None:
+    in_microvolts = signal.stream.info.channels[signal.columns[0]].unit == MICROVOLTS
+    least = FLAT_UV if in_microvolts else 0.0
+    if np.ptp(values) <= least:
+        return f"{signal.text} is flat (stuck at {values[0]:z.6g})"
+    if (share := railed(signal, values).mean()) > MOST_RAILED_SHARE:
+        return f"{signal.text} is railed for {share:.0%} of the time"
+    width = min(max(round(_STILL_S * signal.stream.rate_hz), 8), len(values))
+    pieces = values[: len(values) // width * width].reshape(-1, width)
+    if (share := (np.ptp(pieces, axis=1) <= least).mean()) > MOST_FLAT_SHARE:
+        return f"{signal.text} is flat for {share:.0%} of the time"
+    return None
