@@ -1,0 +1,1 @@
+"""The recorder: a process of its own that reads the devices and writes the journal. No Qt."""
