@@ -1,0 +1,1 @@
+"""Writes sessions and results in other programs' formats."""
