@@ -1,0 +1,68 @@
+"""An alignment from anchors: moments whose time is known on both clocks."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.alignment.clock_map import ClockMap, fit_clock_map
+from processing.alignment.result import Alignment, Basis, aligned_by
+from processing.stream import Samples
+
+_DOUBTFUL_MS = 5.0  # Costs a 10 Hz rhythm 5 % of its correlation.
+_WRONG_RATE_PPM = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Anchors:
+    dry_s: Samples
+    wet_s: Samples
+    breaks_s: Samples
+    """Wet times at which either clock jumped."""
+    noise_s: float
+    """The least error that one anchor can have."""
+
+    def fit(self, prior: ClockMap | None) -> ClockMap:
+        return fit_clock_map(self.wet_s, self.dry_s, self.breaks_s, self.noise_s, prior)
+
+    def bare_segments(self, wet_duration_s: float) -> list[tuple[float, float]]:
+        """The stretches of wet time between breaks that hold no anchor."""
+        edges_s = [0.0, *map(float, self.breaks_s), wet_duration_s]
+        counts = np.bincount(np.searchsorted(self.breaks_s, self.wet_s), minlength=len(edges_s) - 1)
+        return [
+            (edges_s[i], edges_s[i + 1]) for i in np.flatnonzero(counts == 0) if edges_s[i] < edges_s[i + 1]
+        ]
+
+    def joined(self, dry_s: Samples, wet_s: Samples) -> "Anchors":
+        return replace(self, dry_s=np.append(self.dry_s, dry_s), wet_s=np.append(self.wet_s, wet_s))
+
+
+def align_anchors(basis: Basis, anchors: Anchors, prior: ClockMap | None, wet_duration_s: float) -> Alignment:
+    clock = anchors.fit(prior)
+    residual_s = math.sqrt(np.mean((anchors.dry_s - clock(anchors.wet_s)) ** 2))
+    middle_s = float(np.mean(anchors.wet_s))
+    drift_error_s = clock.slope_error * max(middle_s, wet_duration_s - middle_s)
+    fewest = np.unique(np.searchsorted(anchors.breaks_s, anchors.wet_s), return_counts=True)[1].min()
+    offset_error_s = max(residual_s, anchors.noise_s) / math.sqrt(fewest)
+    alignment = replace(
+        aligned_by(basis, clock),
+        residual_ms=1e3 * residual_s,
+        uncertainty_ms=2e3 * math.hypot(offset_error_s, drift_error_s),
+        unsure_s=tuple(anchors.bare_segments(wet_duration_s)),
+    )
+    return replace(alignment, warnings=_doubts(alignment))
+
+
+def _doubts(alignment: Alignment) -> tuple[str, ...]:
+    doubts = []
+    if (alignment.uncertainty_ms or 0) > _DOUBTFUL_MS:
+        doubts.append(
+            f"The alignment may be {alignment.uncertainty_ms:.0f} ms out at worst, because it rests on few "
+            "moments or on a short part of the recording. Send triggers near both its start and its end."
+        )
+    if abs(alignment.drift_ppm or 0) > _WRONG_RATE_PPM:
+        doubts.append(
+            f"The clocks differ by {alignment.drift_ppm:.0f} ppm, which is more than crystals do. "
+            "Check each recording's sampling rate."
+        )
+    return tuple(doubts)

@@ -1,0 +1,80 @@
+"""A stream's time against the host's, from the moments at which its samples arrived.
+
+A sample can arrive late but never early, so the line is fitted to the earliest arrivals.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from processing.alignment.clock_map import ClockMap, fit_clock_map, restarts_s
+from processing.stream import Samples, Stream
+
+_LEAST_JUMP_S = 0.02
+_JUMP_STAMPS = 8  # A jump must hold for this many stamps; a busy host's delays do not.
+_ENVELOPE_STAMPS = 8
+_ENVELOPE_POINTS = 120
+_LEAST_NOISE_S = 1e-4
+
+
+def has_stamps(stream: Stream) -> bool:
+    return stream.stamps is not None and stream.stamps.shape[0] > 0
+
+
+def fit_host_clock(stream: Stream) -> ClockMap | None:
+    """From stream time to session time; None for a stream with no stamps."""
+    stamps = np.empty((0, 2)) if stream.stamps is None else np.asarray(stream.stamps[:], float).reshape(-1, 2)
+    stamps = stamps[np.isfinite(stamps).all(axis=1)]
+    if not len(stamps):
+        return None
+    stamps = stamps[np.argsort(stamps[:, 0], kind="stable")]
+    own_s, host_s = _without_backlog(stream.time_s(stamps[:, 0]), stamps[:, 1])
+    lag_s = host_s - _typical_slope(own_s, host_s) * own_s
+    breaks_s = restarts_s(stream)
+    jumps_s = [_jumps_s(own_s[rows], lag_s[rows]) for rows in _segments(own_s, breaks_s)]
+    breaks_s = np.sort(np.concatenate([breaks_s, *jumps_s]))
+    for _ in range(2):  # The first slope is too rough to say which arrivals are earliest.
+        earliest = np.concatenate([rows[_envelope(lag_s[rows])] for rows in _segments(own_s, breaks_s)])
+        clock = fit_clock_map(own_s[earliest], host_s[earliest], breaks_s, _LEAST_NOISE_S)
+        lag_s = host_s - clock(own_s)
+    return clock
+
+
+def _without_backlog(own_s: Samples, host_s: Samples) -> tuple[Samples, Samples]:
+    """Of samples that came in one burst, only the last did not wait in a buffer."""
+    host_step_s = np.diff(host_s)
+    prompt = np.append((host_step_s < 0) | (host_step_s > np.diff(own_s) / 2), True)
+    return (own_s[prompt], host_s[prompt]) if prompt.sum() > 1 else (own_s, host_s)
+
+
+def _typical_slope(own_s: Samples, host_s: Samples) -> float:
+    stride = max(1, min(len(own_s) // 8, 64))
+    own_steps, host_steps = own_s[stride:] - own_s[:-stride], host_s[stride:] - host_s[:-stride]
+    forwards = (own_steps > 0) & (host_steps > 0)
+    return float(np.median(host_steps[forwards] / own_steps[forwards])) if forwards.any() else 1.0
+
+
+def _segments(own_s: Samples, breaks_s: Samples) -> list[np.ndarray]:
+    return [rows for rows in np.split(np.arange(len(own_s)), np.searchsorted(own_s, breaks_s)) if len(rows)]
+
+
+def _jumps_s(own_s: Samples, lag_s: Samples) -> Samples:
+    """Where the least lag steps up or down, and stays there."""
+    if len(lag_s) < 3:
+        return np.empty(0)
+    threshold_s = max(_LEAST_JUMP_S, 4 * float(np.median(np.abs(np.diff(lag_s)))))
+    padding = np.full(_JUMP_STAMPS - 1, np.inf)
+    floors = sliding_window_view(np.concatenate([padding, lag_s, padding]), _JUMP_STAMPS).min(axis=1)
+    # A morphological opening: delays too brief to be a jump are cut down to their neighbours' level.
+    floors[: _JUMP_STAMPS - 1], floors[1 - _JUMP_STAMPS :] = floors[_JUMP_STAMPS - 1], floors[-_JUMP_STAMPS]
+    level_s = sliding_window_view(floors, _JUMP_STAMPS).max(axis=1)
+    after = np.flatnonzero(np.abs(np.diff(level_s)) > threshold_s) + 1
+    return (own_s[after - 1] + own_s[after]) / 2
+
+
+def _envelope(lag_s: Samples) -> np.ndarray:
+    """The index of the least lag in each stretch."""
+    stretches = int(np.clip(len(lag_s) // _ENVELOPE_STAMPS, 1, _ENVELOPE_POINTS))
+    edges = np.linspace(0, len(lag_s), stretches + 1).astype(int)
+    return np.array([start + np.argmin(lag_s[start:stop]) for start, stop in pairwise(edges)])
