@@ -1,10 +1,12 @@
 """Runs method presets on sessions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from app.presets import Preset
 from processing.analysis import Result
+from processing.errors import ParameterError
 from processing.pairs import Pair
 from processing.progress import Progress, no_progress
 from processing.session import Session
@@ -16,7 +18,11 @@ def run_preset(
 ) -> Result[Any, Any]:
     """Without `pairs`, takes those that the analysis suggests."""
     analysis = preset.analysis
-    return analysis.analyse(session, pairs or analysis.default_pairs(session), preset.method, progress)
+    chosen = tuple(pairs or analysis.default_pairs(session))
+    names = [pair.name for pair in chosen]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise ParameterError(f"Two pairs are named '{twice}'. Give each its own name.")
+    return replace(analysis.analyse(session, chosen, preset.method, progress), signals=chosen)
 
 
 def fitting_presets(session: Session) -> list[str]:

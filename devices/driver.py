@@ -39,6 +39,7 @@ class Marker:
     host_time_s: float
     sample: int | None = None
     """Its sample, counting those delivered since `open`, where the source ties it to one."""
+    code: int = 0
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,8 @@ class Result(Generic[MethodT, PairT]):
     simulated: bool = False
     overall: Any = None
     """Figures that belong to no one pair."""
+    signals: tuple[Pair, ...] = ()
+    """The pairs as they were typed."""
 
 
 def make_result(
