@@ -1,0 +1,1 @@
+"""Loads protocols, and leads a subject through them."""

@@ -1,0 +1,1 @@
+"""One simulated subject, seen by a DSI-24 and a g.USBamp."""

@@ -1,0 +1,1 @@
+"""What each protocol presents and when, as plain data."""
