@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.errors import DeviceError
 from processing.session import Event
 from processing.stream import StreamInfo
 
@@ -16,6 +17,10 @@ Clock = Callable[[], float]
 
 host_clock: Clock = time.perf_counter
 """The same in every process, and fine-grained on Windows, where `time.monotonic` may step by 16 ms."""
+
+
+class SourceEnded(DeviceError):
+    """There is no more to come, as at the end of a replayed file, so reconnecting is of no use."""
 
 
 @dataclass(frozen=True, eq=False)

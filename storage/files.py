@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -36,7 +37,7 @@ def check_writable(path: Path, *, force: bool = False) -> None:
 def written_whole(path: Path, *, force: bool = False) -> Iterator[Path]:
     """A temporary path, which takes the place of `path` once the block has finished without error."""
     check_writable(path, force=force)
-    temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.part")
+    temporary = path.with_name(f"{_part_prefix(path)}{secrets.token_hex(4)}.part")
     try:
         yield temporary
         with temporary.open("r+b") as file:
@@ -54,6 +55,14 @@ def written_whole(path: Path, *, force: bool = False) -> Iterator[Path]:
             temporary.unlink()
 
 
+def remove_leftovers(path: Path) -> None:
+    """Deletes what a killed writer of `path` left behind. Only for a caller that knows that none is alive."""
+    with suppress(OSError):
+        for other in path.parent.iterdir():
+            if other.name.startswith(_part_prefix(path)) and other.suffix == ".part":
+                other.unlink()
+
+
 def sync_folder(folder: Path) -> None:
     """Makes a new name survive a power cut. Windows has no such call, and some file systems refuse it."""
     if sys.platform != "win32":
@@ -69,6 +78,11 @@ def safe_name(text: str) -> str:
     """Users' text as a file name that is legal everywhere and cannot leave its folder."""
     name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text)[:60].strip(" .") or "unnamed"
     return f"_{name}" if _RESERVED_ON_WINDOWS.fullmatch(name) else name
+
+
+def _part_prefix(path: Path) -> str:
+    """Short enough for any file system, yet different for two long names that begin alike."""
+    return f".{path.name[:40]}.{zlib.crc32(os.fsencode(path.name)):08x}."
 
 
 def _publish(temporary: Path, path: Path, force: bool) -> None:
