@@ -23,6 +23,19 @@ SCHEMES = {
     "brainflow": "devices.amplifiers.brainflow_boards.BrainFlowDriver",
 }
 
+# The drivers' own titles again, for a menu that must not wait for nine imports.
+TITLES = {
+    "sim": "Simulated subject",
+    "replay": "Replay of a file",
+    "dsi-streamer": "DSI headset, through DSI-Streamer",
+    "dsi": "DSI headset, through libDSI",
+    "gusbamp": "g.USBamp",
+    "lsl": "LSL stream",
+    "cyton": "OpenBCI Cyton",
+    "serial": "Other serial amplifier",
+    "brainflow": "BrainFlow board",
+}
+
 _WITH_SLASHES = ("dsi-streamer",)
 
 
