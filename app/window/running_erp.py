@@ -1,0 +1,151 @@
+"""The average that builds up during a recording, and the view of it that two tabs show."""
+
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+
+from app.presets import Preset, load_method, preset_files
+from app.recording.notices import Marked, Notice
+from app.window.context import Context
+from devices.driver import host_clock
+from processing.errors import WetDryError
+from processing.pairs import Pair
+from processing.status import SLOTS, RecorderStatus, RecordingState
+from storage.toml_file import read_toml
+from widgets.traces.erp_panel import ErpPanel
+
+if TYPE_CHECKING:
+    from processing.evoked.live import LiveErp
+
+MOST_PAIRS = 4
+_PULL_MS = 500
+_DEFAULT_METHOD = "auditory-erp"
+
+
+class RunningErp(QObject):
+    """Gathers trials whether or not it is in view, because the rings keep only the last half minute."""
+
+    pulled = Signal()
+    restarted = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.method_name = _DEFAULT_METHOD
+        self.preset: Preset | None = None
+        self.live: LiveErp | None = None
+        self.problem = ""
+        """Why there is no `live`."""
+        self.simulated = False
+        self._context = context
+        self._pairs: tuple[Pair, ...] = ()
+        self._recording = False
+        self._puller = QTimer(self, interval=_PULL_MS)
+        self._puller.timeout.connect(self.pull)
+        context.status_changed.connect(self._follow)
+        context.recorder_notice.connect(self._mark)
+        self.restart()
+        self._follow(context.status)
+
+    @classmethod
+    def of(cls, context: Context) -> "RunningErp":
+        return context.findChild(cls) or cls(context)
+
+    def use(self, method_name: str) -> None:
+        self.method_name = method_name
+        self.restart()
+
+    def restart(self) -> None:
+        self.live, self.problem, self.simulated = None, "", False
+        self._puller.stop()
+        if self._pairs:
+            from processing.evoked.live import LiveErp
+
+            try:
+                self.preset = load_method(self.method_name, kind="erp")
+                self.live = LiveErp(self.preset.method, self._pairs, start_s=host_clock())
+                self._puller.start()
+            except WetDryError as error:
+                self.problem = str(error)
+        self.restarted.emit()
+
+    def pull(self) -> None:
+        for slot in SLOTS:
+            if self.live and (ring := self._context.recorder.ring(slot)):
+                self.live.pull(slot, ring)
+                self.simulated |= ring.info.simulated
+        self.pulled.emit()
+
+    def _follow(self, status: RecorderStatus) -> None:
+        recording, was_recording = status.state is RecordingState.RECORDING, self._recording
+        self._recording = recording
+        pairs = self._context.live_pairs[:MOST_PAIRS] if self._context.live_infos else ()
+        # A device that drops out in mid-recording must not take the average with it.
+        if (recording and not was_recording) or (pairs != self._pairs and not (recording and self.live)):
+            self._pairs = pairs
+            self.restart()
+
+    def _mark(self, notice: Notice) -> None:
+        if self.live and isinstance(notice, Marked):
+            self.live.mark(notice.event)
+
+
+class RunningErpView(ErpPanel):
+    """Averages only while it is in view, and off the GUI thread."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(_erp_methods())
+        self._jobs, self._source = context.jobs, RunningErp.of(context)
+        self._stale = self._working = False
+        self.method_chosen.connect(self._source.use)
+        self.clear_button.clicked.connect(self._source.restart)
+        self._source.pulled.connect(self._update)
+        self._source.restarted.connect(self._start_afresh)
+        self._start_afresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._stale = True  # Another view may have taken the trials that were due.
+        self._update()
+
+    def _start_afresh(self) -> None:
+        source = self._source
+        self.show_method(source.method_name)
+        self.clear_button.setEnabled(source.live is not None)
+        waiting = "The dry and wet averages build up here, one trial for each stimulus."
+        self.show_message(source.problem or waiting)
+
+    def _update(self) -> None:
+        live = self._source.live
+        if live is None or self._working or not self.isVisible() or not (self._stale or live.due):
+            return
+        self._stale, self._working = False, True
+        session = live.snapshot()
+
+        def ended(outcome: Any) -> None:
+            self._working = False
+            if live is self._source.live:
+                self._show(outcome)
+
+        self._jobs.start("", lambda _: live.analyse(session), ended, ended, cancellable=False)
+
+    def _show(self, outcome: Any) -> None:
+        from processing.analyses.erp.figures import average_plot
+
+        if isinstance(outcome, Exception) or self._source.preset is None:
+            self.show_message(str(outcome))
+        else:
+            plots = [average_plot(pair, self._source.preset.method) for pair in outcome.pairs]
+            self.show_plots(plots, outcome.warnings, simulated=self._source.simulated)
+
+
+def _erp_methods() -> dict[str, str]:
+    """Titles by name. The files are only glanced at, since loading a method loads its analysis."""
+    titles = {}
+    for name, path in preset_files("methods").items():
+        try:
+            values = read_toml(path)
+        except WetDryError:
+            continue  # The Analysis tab says what is wrong with it.
+        if values.get("analysis") == "erp":
+            titles[name] = str(values.get("title", name))
+    return titles

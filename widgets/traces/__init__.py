@@ -1,0 +1,1 @@
+"""Scrolling traces, for live and stored data alike."""

@@ -1,0 +1,1 @@
+"""What the Review tab adds to the traces."""
