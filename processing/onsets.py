@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
+from processing.alignment.host_clock import has_stamps
 from processing.errors import AnalysisError
+from processing.protocols.labels import CURSOR_HIT, CURSOR_MISS, KEYS, PLACEMENT, SYNC, TEST_PULSE
 from processing.session import Event, Session
 from processing.stream import Indices, Samples, Stream
 from processing.timeline import Timeline
@@ -15,6 +18,7 @@ from processing.triggers import pulses, rising_edges
 # A stamp can be off from its pulse by a link's latency, which is nearly steady, and by a little jitter.
 MOST_LATENCY_S = 0.5
 MOST_JITTER_S = 0.05
+NOT_STIMULI = (SYNC, PLACEMENT, TEST_PULSE, CURSOR_HIT, CURSOR_MISS, *KEYS.values())
 _LATENCY_PROBES = 12
 _LISTED = 20
 
@@ -39,26 +43,26 @@ def find_onsets(
     to share its clock fits among calls.
     """
     timeline = timeline or Timeline(session)
-    known = {event.label for event in session.events}
-    labels, codes = set(), []
-    for wanted in events:
-        found = {wanted} & known or {x for x in known if x.strip().casefold() == wanted.strip().casefold()}
-        labels |= found
-        if not found and wanted.strip().isdecimal():
-            codes.append(int(wanted))
+    labels = {label for wanted in events for label in _meant(session, wanted)}
+    codes = [int(wanted) for wanted in events if _is_code(wanted) and not _meant(session, wanted)]
     parts = [_from_events(session, timeline, stream, labels)]
     if codes or trigger_bits:
-        parts.append(_from_line(session, timeline, stream, codes, trigger_bits))
+        line = _from_line(session, timeline, stream, codes, trigger_bits)
+        parts.append(_without_housekeeping(session, timeline, stream, line) if not codes else line)
     samples = np.unique(np.concatenate([part.samples for part in parts]))
     inside = (samples >= 0) & (samples < stream.sample_count)
     return Onsets(samples[inside], tuple(warning for part in parts for warning in part.warnings))
 
 
 def marker_labels(session: Session) -> tuple[str, ...]:
-    """The label of every event or, where there are no events, every code on a trigger line."""
+    """The label of every event that may be a stimulus or, with no events, every code on a trigger line."""
     labels = dict.fromkeys(event.label for event in session.events)
-    codes = {int(code) for stream in session.streams for code in pulses(stream.trigger_changes)[:, 1]}
-    return tuple(labels) or tuple(map(str, sorted(codes)))
+    return tuple(x for x in labels if x not in NOT_STIMULI) if labels else tuple(map(str, _codes(session)))
+
+
+def unknown_labels(session: Session, events: Sequence[str]) -> list[str]:
+    """Those that are neither an event's label nor a code on a trigger line."""
+    return [x for x in events if not (_meant(session, x) or (_is_code(x) and int(x) in _codes(session)))]
 
 
 def describe_markers(session: Session) -> str:
@@ -70,10 +74,21 @@ def describe_markers(session: Session) -> str:
         if codes := Counter(map(str, sorted(pulses(stream.trigger_changes)[:, 1]))):
             parts.append(f"the trigger codes {_counted(codes)} in '{stream.name}'")
     if not parts:
-        return (
-            "The recording has no events and no triggers: check the trigger cable, or import a marker file."
-        )
-    return f"The recording has {' and '.join(parts)}."
+        return "The recording has no triggers and no events: check the trigger cable, or import its markers."
+    return f"Choose among {' and '.join(parts)}."
+
+
+def _meant(session: Session, wanted: str) -> set[str]:
+    known = {event.label for event in session.events}
+    return {wanted} & known or {x for x in known if x.strip().casefold() == wanted.strip().casefold()}
+
+
+def _is_code(label: str) -> bool:
+    return label.strip().isdecimal() and len(label) < 12
+
+
+def _codes(session: Session) -> list[int]:
+    return sorted({int(code) for stream in session.streams for code in pulses(stream.trigger_changes)[:, 1]})
 
 
 def _counted(counts: Counter[str]) -> str:
@@ -105,31 +120,41 @@ def _from_line(
     return Onsets(own)
 
 
+def _without_housekeeping(session: Session, timeline: Timeline, stream: Stream, line: Onsets) -> Onsets:
+    """A protocol's own pulses raise the same bits as its stimuli."""
+    labels = {event.label for event in session.events if event.code and event.label in NOT_STIMULI}
+    others = np.sort(_from_events(session, timeline, stream, labels).samples)
+    if not len(others):
+        return line
+    distances = np.abs(others[nearest_in(line.samples, others)] - line.samples)
+    return Onsets(line.samples[distances > MOST_JITTER_S * stream.rate_hz], line.warnings)
+
+
 def _from_events(session: Session, timeline: Timeline, stream: Stream, labels: set[str]) -> Onsets:
     chosen = [event for event in session.events if event.label in labels]
     # Each of two files may list the same stimuli. Then each keeps to its own list.
     if own := [event.time_s for event in chosen if event.stream == stream.name]:
         return Onsets(stream.sample_at(own))
+    parts = []
     for source in dict.fromkeys(event.stream for event in chosen):
-        if _reaches(session, timeline, source, stream):
+        if timeline.simultaneous(source, stream.name):
             events = [event for event in session.events if event.stream == source]
-            times_s = np.asarray(timeline.convert([event.time_s for event in events], source, stream.name))
+            times_s = timeline.convert([event.time_s for event in events], source, stream.name)
             wanted = np.array([event.label in labels for event in events])
-            if source is None and stream is session.streams[0] and stream.stamps is None:
-                return Onsets(stream.sample_at(times_s[wanted]))
-            return _snapped(stream, events, times_s, wanted)
-    return Onsets(np.empty(0, np.int64))
+            # Without stamps, session time is the first stream's own.
+            exact = (
+                source is None and stream is session.streams[0] and not any(map(has_stamps, session.streams))
+            )
+            parts.append(
+                Onsets(stream.sample_at(times_s[wanted]))
+                if exact
+                else _snapped(stream, events, times_s, wanted)
+            )
+    # Two other streams may both list the stimuli, which must not be counted twice.
+    return max(parts, key=lambda part: len(part.samples), default=Onsets(np.empty(0, np.int64)))
 
 
-def _reaches(session: Session, timeline: Timeline, source: str | None, stream: Stream) -> bool:
-    """Whether times on the `source` clock mean anything for this stream."""
-    if source is None and stream.stamps is not None:
-        return True
-    source = source or next((s for s in session.streams if s.stamps is not None), session.streams[0]).name
-    return source == stream.name or timeline.simultaneous(source, stream.name)
-
-
-def _snapped(stream: Stream, events: Sequence[Event], times_s: Samples, wanted: np.ndarray) -> Onsets:
+def _snapped(stream: Stream, events: Sequence[Event], times_s: Samples, wanted: NDArray[np.bool_]) -> Onsets:
     """Moves each coded event to its pulse. Events of every label help to tell which pulse is whose."""
     recorded = (times_s > -MOST_LATENCY_S) & (times_s < stream.duration_s + MOST_LATENCY_S)
     coded = np.array([event.code != 0 for event in events]) & recorded
@@ -147,18 +172,18 @@ def _snapped(stream: Stream, events: Sequence[Event], times_s: Samples, wanted: 
         )
     if stamped := np.count_nonzero(wanted & ~lost & ~on_pulse):
         warnings.append(
-            f"{stamped} of the events are placed in '{stream.name}' by their time stamps, for want of trigger "
-            "pulses. They may be off by tens of milliseconds, which shifts latencies and blurs peaks."
+            f"{stamped} of the events are placed in '{stream.name}' by their time stamps, for want of "
+            "trigger pulses. They may be off by tens of milliseconds, which shifts and blurs peaks."
         )
     return Onsets(samples[wanted & ~lost], tuple(warnings))
 
 
-def nearest_in(times_s: Samples, sorted_s: Samples) -> Indices:
+def nearest_in(times_s: Samples | Indices, sorted_s: Samples | Indices) -> Indices:
     """For each time, the index of the nearest in a sorted, non-empty list."""
     return np.searchsorted((sorted_s[1:] + sorted_s[:-1]) / 2, times_s)
 
 
-def _match(times_s: Samples, line_s: Samples) -> tuple[Indices, np.ndarray]:
+def _match(times_s: Samples, line_s: Samples) -> tuple[Indices, NDArray[np.bool_]]:
     """Each time's pulse, and whether it is close enough to be its own.
 
     Flashes can follow each other faster than a link's latency, so the nearest pulse need not be the right

@@ -51,7 +51,12 @@ def electrode_pairs(streams: Streams) -> tuple[Pair, ...]:
         for site, signals in (_sites(streams, Kind.DRY) or _sites(streams, Kind.UNKNOWN)).items()
         for signal in signals
     ]
-    return tuple(pairs or [Pair(_name(x), wet=x) for signals in wet.values() for x in signals])
+    return tuple(pairs) or wet_electrodes(streams)
+
+
+def wet_electrodes(streams: Streams) -> tuple[Pair, ...]:
+    """A one-sided pair for every wet electrode."""
+    return tuple(Pair(_name(x), wet=x) for signals in _sites(streams, Kind.WET).values() for x in signals)
 
 
 def _plainly_named(wanted: tuple[str, ...], sites: dict[str, list[str]]) -> bool:

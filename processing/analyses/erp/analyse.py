@@ -1,0 +1,52 @@
+"""Averages each pair's responses and compares them."""
+
+from collections.abc import Sequence
+
+from processing.analyses.erp.compare import compare
+from processing.analyses.erp.doubts import doubts
+from processing.analyses.erp.method import ErpMethod
+from processing.analyses.erp.results import ErpResult, Stimuli
+from processing.analysis import make_result
+from processing.evoked.conditioning import with_mains
+from processing.evoked.pair_trials import Cutter
+from processing.evoked.selection import OnsetChoice
+from processing.onsets import marker_labels
+from processing.pairs import Pair
+from processing.progress import Progress, each, no_progress
+from processing.protocols.labels import TONE
+from processing.session import Session
+from processing.timeline import Timeline
+
+
+def analyse(
+    session: Session, pairs: Sequence[Pair], method: ErpMethod, progress: Progress = no_progress
+) -> ErpResult:
+    method, timeline = with_mains(method, session), Timeline(session)
+    stimuli = _stimuli(session, method)
+    onsets = OnsetChoice(timeline, method, stimuli.events, stimuli.trigger_bits)
+    cutter = Cutter(timeline, method, onsets.in_stream)
+    results, warnings = [], []
+    if not method.events and len(stimuli.events) > 1:
+        warnings.append(f"Markers of every kind are averaged together: {onsets}. Choose events to part them.")
+    for pair in each(pairs, progress):
+        trials = cutter.cut(pair)
+        result, remarks = compare(trials, cutter.errors(list(trials.sides.values())), method)
+        results.append(result)
+        warnings += [f"{pair.name}: {remark}" for remark in [*remarks, *doubts(trials, result, method)]]
+    if not any(erp.epochs_kept for result in results for erp in result.sides.values()):
+        raise cutter.nothing_to_average()
+    return make_result(
+        "erp", session, method, results, [*onsets.warnings, *cutter.warnings, *warnings], stimuli
+    )
+
+
+def _stimuli(session: Session, method: ErpMethod) -> Stimuli:
+    late = (stream for stream in session.streams if stream.info.delay_samples)
+    delays_ms = {stream.name: 1000 * stream.info.delay_samples / stream.rate_hz for stream in late}
+    if method.events or method.trigger_bits:
+        return Stimuli(method.events, method.trigger_bits, delays_ms)
+    if method.default_onsets == "markers":
+        return Stimuli(marker_labels(session), (), delays_ms)
+    if any(event.label == TONE for event in session.events):
+        return Stimuli((TONE,), (), delays_ms)
+    return Stimuli((), (0,), delays_ms)

@@ -1,0 +1,1 @@
+"""What the analyses of evoked responses share: filtering, epochs, peaks and their uncertainty."""
