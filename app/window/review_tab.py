@@ -50,10 +50,10 @@ class ReviewTab(QWidget):
         self._refresh()
 
     def _connect(self) -> None:
-        bar, view, settings = self.bar, self.view, self._context.settings
+        bar, view = self.bar, self.view
         self._document.changed.connect(self._follow_document)
         self._document.blind_changed.connect(self._follow_document)
-        self.controls.changed.connect(lambda: settings.set(_SETTINGS_KEY, self.controls.state()))
+        self.controls.changed.connect(self._remember_controls)
         self.browser.noted.connect(self.footer.notice.setText)
         self.footer.offset.clicked.connect(self._ask_offset)
         bar.drawing.currentIndexChanged.connect(lambda: setattr(view, "drawing", Shade(bar.drawing.value)))
@@ -75,6 +75,10 @@ class ReviewTab(QWidget):
         bind_keys(self, ("B",), lambda: self.bar.drawing.choose(SpanKind.BLOCK))
         bind_keys(self, ("N",), lambda: self._visit_artifact(1))
         bind_keys(self, ("Shift+N",), lambda: self._visit_artifact(-1))
+
+    def _remember_controls(self) -> None:
+        if not self.browser.is_zoomed_out:
+            self._context.settings.set(_SETTINGS_KEY, self.controls.state())
 
     def _follow_document(self) -> None:
         session = self._document.session

@@ -66,7 +66,8 @@ def pair_lanes(session: Session, pairs: Sequence[Pair]) -> list[Lane]:
     for pair in pairs:
         sides = (_trace(session, pair.dry, Kind.DRY), _trace(session, pair.wet, Kind.WET))
         if traces := tuple(filter(None, sides)):
-            lanes.append(Lane(pair.name, traces))
+            bad = " and ".join(trace.role for trace in traces if trace.bad)
+            lanes.append(Lane(f"{pair.name} ({bad} bad)" if bad else pair.name, traces))
     return lanes
 
 

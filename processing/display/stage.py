@@ -13,7 +13,7 @@ from processing.alignment.clock_map import ClockMap
 from processing.display.filtering import DisplayFilters
 from processing.display.lanes import Lane, traces_by_stream
 from processing.display.marks import Band, Marks, Moments, Shade, gap_band, stream_role
-from processing.display.stored import Activity, StoredFeed, activity_levels, find_overviews, is_decimated
+from processing.display.stored import Activity, StoredFeed, find_activity, find_overviews, is_decimated
 from processing.errors import AnalysisError
 from processing.progress import Progress, no_progress, part
 from processing.session import Event, Session, Span, SpanKind
@@ -42,7 +42,12 @@ class Stage:
             stream.name: find_overviews(stream, part(progress, index / count, (index + 1) / count))
             for index, stream in enumerate(session.streams)
         }
-        self._activities = [self._activity(stream) for stream in session.streams if stream.sample_count]
+        self._activities = [
+            find_activity(stream, self._overviews[stream.name], self._to_axis[stream.name])
+            for stream in session.streams
+            if stream.sample_count
+        ]
+        self.usual_range_uv = max((activity.usual_range_uv for activity in self._activities), default=0.0)
         first_s = min((activity.start_s for activity in self._activities), default=0.0)
         last_s = max((activity.stop_s for activity in self._activities), default=0.0)
         self.limits_s = (first_s, max(last_s, first_s + _SHORTEST_AXIS_S))
@@ -96,11 +101,6 @@ class Stage:
         label = span.label + ("" if span.complete else " (incomplete)")
         editable = span.kind is not SpanKind.IMPEDANCE_CHECK
         return Band(span.start_s, span.stop_s, label, Shade(span.kind), stream, index if editable else None)
-
-    def _activity(self, stream: Stream) -> Activity:
-        start_s, stop_s = self._to_axis[stream.name]([0.0, stream.duration_s]).tolist()
-        levels = activity_levels(stream, self._overviews[stream.name])
-        return Activity(start_s, stop_s, levels, stream_role(stream.name))
 
     def _gap_bands(self, stream: Stream) -> list[Band]:
         samples = np.array([gap.sample for gap in stream.gaps], int)

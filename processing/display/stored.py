@@ -10,6 +10,7 @@ import numpy as np
 from processing.display.envelope import Block, Envelope, binned_envelope, blank, line_envelope, samples_needed
 from processing.display.filtering import DisplayFilter, DisplayFilters
 from processing.display.lanes import Mixer, Trace
+from processing.display.marks import stream_role
 from processing.progress import Progress, each
 from processing.sheet import Role
 from processing.stream import Kind, Samples, Stream, Table
@@ -23,7 +24,7 @@ _FINEST_BIN, _BIN_STEP, _COARSEST_BINS = 64, 4, 1024
 _BLOCK_SAMPLES = 256 * _FINEST_BIN
 _BASELINE_BINS = 7
 _ACTIVITY_BINS = 2048
-_ACTIVITY_DECADES = (-0.3, 1.0)  # From half the session's usual size to ten times it.
+_ACTIVITY_DECADES = (-0.3, 0.7)  # From half the session's usual size to five times it.
 
 
 def is_decimated(stream: Stream, span_s: float) -> bool:
@@ -55,9 +56,10 @@ class Activity:
     stop_s: float
     levels: Samples
     role: Role
+    usual_range_uv: float
 
 
-def activity_levels(stream: Stream, overviews: Mapping[int, Table]) -> Samples:
+def find_activity(stream: Stream, overviews: Mapping[int, Table], to_axis: Clock) -> Activity:
     """The middle channel's range in each of some equal stretches of time, on a log scale."""
     width = min(
         (w for w, bins in overviews.items() if bins.shape[0] <= _ACTIVITY_BINS), default=max(overviews)
@@ -68,7 +70,9 @@ def activity_levels(stream: Stream, overviews: Mapping[int, Table]) -> Samples:
         ranges = np.median(np.nan_to_num(bins[:, 1] - bins[:, 0], posinf=0)[:, used or slice(None)], axis=1)
         decades = np.log10(ranges / (np.median(ranges) or 1.0))
     samples = stream.sample_at((np.arange(len(bins)) + 0.5) * stream.duration_s / len(bins))
-    return np.interp(decades, _ACTIVITY_DECADES, (0, 1))[np.minimum(samples // width, len(bins) - 1)]
+    levels = np.interp(decades, _ACTIVITY_DECADES, (0, 1))[np.minimum(samples // width, len(bins) - 1)]
+    start_s, stop_s = to_axis(np.array([0.0, stream.duration_s])).tolist()
+    return Activity(start_s, stop_s, levels, stream_role(stream.name), float(np.median(ranges)))
 
 
 class StoredFeed:

@@ -78,6 +78,11 @@ class DisplayControls(QWidget):
     def filters(self) -> DisplayFilters:
         return DisplayFilters(self.high_pass.value, self.low_pass.value, self.notch.value)
 
+    def make_room_for(self, range_uv: float) -> None:
+        """Lowers the gain, if need be, until traces of this range keep to their rows."""
+        least_uv = max(range_uv, self.gain.value)
+        self.gain.choose(next((uv for uv in _LANES_UV if uv >= least_uv), _LANES_UV[-1]))
+
     def switch_mode(self) -> None:
         self.mode.step(-1 if self.shows_pairs else 1)
 

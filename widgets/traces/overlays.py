@@ -16,8 +16,13 @@ STRIP_ROW_PX = 16
 STRIP_ROWS = 2
 """Spans are named in the upper row, markers and triggers in the lower."""
 
-_CROWDED_PX = 12  # Lines closer than this would hide the traces.
+_CROWDED_PX = 20  # Lines closer than this would hide the traces.
 _TRIGGER_PX = 6
+_TOGETHER_PX = 4
+_LONGEST_NAME_PX = 200
+
+_Places = Sequence[tuple[int, str]]
+"""Where on the screen each moment is, and its label."""
 
 
 def shade_colour(shade: Shade) -> QColor:
@@ -27,16 +32,36 @@ def shade_colour(shade: Shade) -> QColor:
 
 
 def paint_marks(painter: QPainter, frame: Frame, marks: Marks, selected: int | None) -> None:
-    visible = (band for band in marks.bands if band.stop_s >= frame.start_s and band.start_s <= frame.stop_s)
-    for band in visible:
-        _paint_band(painter, frame, band, selected=selected is not None and band.span == selected)
-    markers = [moments for moments in marks.moments if not moments.is_trigger]
-    lines = [moments for moments in marks.moments if moments.is_trigger]
-    named: list[tuple[float, float]] = []
-    for moments in markers:
-        _paint_markers(painter, frame, moments, named)
-    for place, moments in enumerate(lines):
-        _paint_triggers(painter, frame, moments, place % 2, named)
+    painted = set()
+    for band in marks.bands:
+        if band.stop_s >= frame.start_s and band.start_s <= frame.stop_s:
+            is_selected = selected is not None and band.span == selected
+            look = (
+                int(frame.x(band.start_s)),
+                int(frame.x(band.stop_s)),
+                band.shade,
+                band.stream,
+                is_selected,
+            )
+            if look not in painted:  # Zoomed out, hundreds can fall on one pixel.
+                painted.add(look)
+                _paint_band(painter, frame, band, selected=is_selected)
+    shown = [(moments, _visible(frame, moments)) for moments in marks.moments]
+    lines = 0
+    for moments, places in shown:
+        if moments.is_trigger:
+            _paint_triggers(painter, frame, places, theme.colour(moments.role), lines % 2)
+            lines += 1
+        else:
+            _paint_markers(painter, frame, places)
+    _name_moments(painter, frame, shown)
+
+
+def veil_bad_lanes(painter: QPainter, frame: Frame) -> None:
+    for row, lane in enumerate(frame.lanes):
+        if lane.bad:
+            box = QRectF(frame.plot.left(), frame.y(row), frame.plot.width(), frame.lane_px)
+            painter.fillRect(box, faded(theme.background(), 0.6))
 
 
 def _paint_band(painter: QPainter, frame: Frame, band: Band, *, selected: bool) -> None:
@@ -58,57 +83,48 @@ def _paint_band(painter: QPainter, frame: Frame, band: Band, *, selected: bool) 
     tab = QRectF(left, frame.plot.top() - STRIP_ROWS * STRIP_ROW_PX, width, STRIP_ROW_PX - 1)
     painter.fillRect(tab, theme.background())
     painter.fillRect(tab, faded(colour, 0.5 if selected else 0.28))
-    if width > 2 * _CROWDED_PX:
+    if width > _CROWDED_PX:
         text = painter.fontMetrics().elidedText(band.label, Qt.TextElideMode.ElideRight, int(width) - 6)
         painter.setPen(theme.foreground())
         painter.drawText(tab.adjusted(4, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
 
 
-def _paint_markers(
-    painter: QPainter, frame: Frame, moments: Moments, named: list[tuple[float, float]]
-) -> None:
-    shown = _visible(frame, moments)
-    crowded = len(shown) * _CROWDED_PX > frame.plot.width()
-    top, colour = frame.plot.top() - STRIP_ROW_PX + 2, faded(theme.foreground(), 0.35)
-    for x, _ in shown:
-        painter.fillRect(x, top, 1, STRIP_ROW_PX - 2 + (0 if crowded else frame.plot.height()), colour)
-    if not crowded:
-        _name(painter, frame, shown, theme.foreground(), named)
+def _paint_markers(painter: QPainter, frame: Frame, places: _Places) -> None:
+    top, tick, line = frame.plot.top(), theme.muted(), faded(theme.foreground(), 0.25)
+    for x, _ in places:
+        painter.fillRect(x, top - STRIP_ROW_PX + 2, 1, STRIP_ROW_PX - 2, tick)
+        if len(places) * _CROWDED_PX < frame.plot.width():
+            painter.fillRect(x, top, 1, frame.plot.height(), line)
 
 
-def _paint_triggers(
-    painter: QPainter, frame: Frame, moments: Moments, place: int, named: list[tuple[float, float]]
-) -> None:
+def _paint_triggers(painter: QPainter, frame: Frame, places: _Places, colour: QColor, half: int) -> None:
     """Each line's pulses have their own half of the row, so that a pulse that one line missed shows."""
-    shown, colour = _visible(frame, moments), theme.colour(moments.role)
-    crowded = len(shown) * _CROWDED_PX > frame.plot.width()
-    top = frame.plot.top() - (2 - place) * (_TRIGGER_PX + 1)
-    for x, _ in shown:
-        painter.fillRect(x - (not crowded), top, 1 if crowded else 3, _TRIGGER_PX, colour)
-    if not crowded:
-        _name(painter, frame, shown, theme.muted(), named)
+    top = frame.plot.top() - (2 - half) * (_TRIGGER_PX + 1)
+    reach = int(len(places) * _CROWDED_PX < frame.plot.width())
+    for x, _ in places:
+        painter.fillRect(x - reach, top, 1 + 2 * reach, _TRIGGER_PX, colour)
 
 
-def _visible(frame: Frame, moments: Moments) -> list[tuple[int, str]]:
+def _visible(frame: Frame, moments: Moments) -> _Places:
     """At most one for each pixel, so that the cost does not grow with the session."""
     first, stop = np.searchsorted(moments.times_s, (frame.start_s, frame.stop_s))
+    if first == stop:
+        return []
     xs, kept = np.unique(frame.x(moments.times_s[first:stop]).astype(int), return_index=True)
     return [(x, moments.labels[first + index]) for x, index in zip(xs.tolist(), kept.tolist(), strict=True)]
 
 
-def _name(
-    painter: QPainter,
-    frame: Frame,
-    shown: Sequence[tuple[int, str]],
-    colour: QColor,
-    named: list[tuple[float, float]],
-) -> None:
-    """Writes each label for which there is room, and adds the room it takes to `named`."""
-    metrics = painter.fontMetrics()
-    painter.setPen(colour)
-    for x, label in shown:
-        text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, 160)
-        right = x + 10 + metrics.horizontalAdvance(text)
-        if all(right <= start or x >= stop for start, stop in named):
+def _name_moments(painter: QPainter, frame: Frame, shown: Sequence[tuple[Moments, _Places]]) -> None:
+    """Those that fall together get one name, a marker's before a trigger's code, if there is room."""
+    everything = sorted((x, moments.is_trigger, label) for moments, places in shown for x, label in places)
+    metrics, first = painter.fontMetrics(), 0
+    for last, (x, _, _) in enumerate(everything):
+        room = (everything[last + 1][0] if last + 1 < len(everything) else frame.plot.right()) - x
+        if room <= _TOGETHER_PX:
+            continue
+        _, is_trigger, label = min(everything[first : last + 1], key=lambda moment: moment[1])
+        first, room = last + 1, min(room, _LONGEST_NAME_PX) - 8
+        if room > 2 * _CROWDED_PX or (room > 0 and metrics.horizontalAdvance(label) <= room):
+            painter.setPen(theme.muted() if is_trigger else theme.foreground())
+            text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, room + 1)
             painter.drawText(QPointF(x + 5, frame.plot.top() - 4), text)
-            named.append((x - 4, right))

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QEvent, QRect, Qt, Signal
-from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
+from PySide6.QtGui import QFont, QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from processing.display.envelope import Feed
 from processing.display.lanes import Lane
@@ -20,6 +20,7 @@ _STRIP_PX = overlays.STRIP_ROWS * overlays.STRIP_ROW_PX
 _TOP_PX, _RIGHT_PX, _BOTTOM_PX = _STRIP_PX + 4, 34, 22
 _LABEL_WIDTHS_PX = (28, 130)
 _WHEEL_NOTCH = 120
+_MOST_NAMES = 8
 
 
 class TraceView(QWidget):
@@ -97,7 +98,28 @@ class TraceView(QWidget):
             painter.setClipRect(moving)
             picture.paint(painter, frame.plot.left(), frame.plot.top())
             margins.paint_grid(painter, frame, ago=self._live)
+            overlays.veil_bad_lanes(painter, frame)
             overlays.paint_marks(painter, frame, self.marks, self.selected)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), theme.plain_tip(self.describe(event.pos())), self)
+            return True
+        return super().event(event)
+
+    def describe(self, at: QPoint) -> str:
+        """In full, the names that may be cut short or left out at a place in the margins."""
+        frame = self.frame
+        if not self.lanes or frame.plot.contains(at):
+            return ""
+        if at.x() < frame.plot.left():
+            return frame.lane_at(at.y()).label
+        first_s, last_s = frame.time_s(at.x() - 3), frame.time_s(at.x() + 3)
+        names = [band.label for band in self.marks.bands if band.start_s <= last_s and band.stop_s >= first_s]
+        for moments in self.marks.moments:
+            near = moments.labels[slice(*moments.times_s.searchsorted((first_s, last_s)))]
+            names += [f"trigger {label}" for label in near] if moments.is_trigger else near
+        return "\n".join(list(dict.fromkeys(names))[:_MOST_NAMES])
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from processing.display.lanes import Lane, blinded, channel_lanes, pair_lanes
@@ -15,6 +15,7 @@ from widgets.traces.panel import TracePanel, bind_keys
 from widgets.traces.review.overview import OverviewStrip
 from widgets.traces.review.span_editor import SpanEditor
 
+_ROOM_FOR_EXTREMES = 1.5
 _DECIMATED = "Zoomed out: extremes only, unfiltered"
 _BOUNDED = "Zoomed out: outer bounds from the channels' extremes, unfiltered"
 
@@ -36,6 +37,7 @@ class Browser(QWidget):
         self._built_from: object = None
         self._held_s: float | None = None
         """The time that stays in its place on the screen when the view zooms."""
+        self._close_gain_uv: float | None = None
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._panel, 1)
@@ -48,6 +50,10 @@ class Browser(QWidget):
             bind_keys(self.view, (key,), lambda share=share: self._scroll(share))  # type: ignore[misc]
         bind_keys(self.view, ("Home",), lambda: self.go_to(-math.inf))
         bind_keys(self.view, ("End",), lambda: self.go_to(math.inf))
+
+    @property
+    def is_zoomed_out(self) -> bool:
+        return self._close_gain_uv is not None
 
     def show_message(self, heading: str, advice: str = "") -> None:
         self._stage = self._built_from = None
@@ -84,12 +90,24 @@ class Browser(QWidget):
         self.controls.span.step(steps)
         self._held_s = None
 
+    def _suit_gain(self, stage: Stage, span_s: float) -> None:
+        """Unfiltered extremes would fill the screen at the gain that suits a close view."""
+        controls = self.controls
+        with QSignalBlocker(controls):
+            if stage.is_decimated(span_s) and not self.is_zoomed_out:
+                self._close_gain_uv = controls.gain.value
+                controls.make_room_for(_ROOM_FOR_EXTREMES * stage.usual_range_uv)
+            elif self.is_zoomed_out and not stage.is_decimated(span_s):
+                controls.gain.choose(self._close_gain_uv)
+                self._close_gain_uv = None
+
     def _draw(self) -> None:
         if (stage := self._stage) is None:
             return
         controls, view = self.controls, self.view
         whole_s = stage.limits_s[1] - stage.limits_s[0]
         span_s = whole_s if controls.span.value == WHOLE else min(controls.span.value, whole_s)
+        self._suit_gain(stage, span_s)
         held_s = view.start_s if self._held_s is None else self._held_s
         start_s = held_s - (held_s - view.start_s) * span_s / view.span_s
         lanes = self._panel.rows_in_view(self._lanes[controls.shows_pairs])

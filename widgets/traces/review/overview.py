@@ -14,7 +14,8 @@ from widgets.theme import faded
 from widgets.traces.frame import clock_text, round_times_s
 from widgets.traces.overlays import shade_colour
 
-_BLOCKS_PX, _EVENTS_PX, _AXIS_PX = 14, 4, 15
+_BLOCKS_PX, _EVENTS_PX, _AXIS_PX = 14, 3, 15
+_ACTIVITY_TOP_PX = _BLOCKS_PX + _EVENTS_PX + 2
 
 
 class OverviewStrip(QWidget):
@@ -23,7 +24,7 @@ class OverviewStrip(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setFixedHeight(66)
+        self.setFixedHeight(68)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Overview of the session")
         self.setToolTip("The whole session. Click or drag to move through it.")
@@ -78,15 +79,20 @@ class OverviewStrip(QWidget):
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 0.85)
         painter.setFont(font)
-        floor = self.height() - _AXIS_PX - _EVENTS_PX - 1
+        floor = self.height() - _AXIS_PX
+        roles = list(dict.fromkeys(activity.role for activity in self._activities))
         for activity in self._activities:
-            self._paint_activity(painter, activity, floor)
+            height = (floor - _ACTIVITY_TOP_PX) / len(roles)
+            self._paint_activity(
+                painter, activity, _ACTIVITY_TOP_PX + height * (roles.index(activity.role) + 1), height
+            )
         self._paint_bands(painter, floor)
         first_s, last_s = self._limits_s
-        for moments in self._marks.moments:
-            counts, _ = np.histogram(moments.times_s, self.width(), self._limits_s)
-            for x in np.flatnonzero(counts).tolist():
-                painter.fillRect(x, floor + 1, 1, _EVENTS_PX, theme.muted())
+        edges_s = np.linspace(first_s, last_s, self.width() + 1)
+        counts = sum(np.diff(moments.times_s.searchsorted(edges_s)) for moments in self._marks.moments)
+        colour = faded(theme.foreground(), 0.4)
+        for x in np.flatnonzero(counts).tolist():
+            painter.fillRect(x, _BLOCKS_PX + 1, 1, _EVENTS_PX, colour)
         painter.setPen(theme.muted())
         for time_s in round_times_s(first_s, last_s - first_s, self.width()).tolist():
             box = QRect(round(self._x(time_s)), self.height() - _AXIS_PX + 1, 70, _AXIS_PX - 1)
@@ -94,23 +100,23 @@ class OverviewStrip(QWidget):
             if box.x() + painter.fontMetrics().horizontalAdvance(clock_text(time_s)) + 3 < self.width():
                 painter.drawText(box.adjusted(3, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, clock_text(time_s))
 
-    def _paint_activity(self, painter: QPainter, activity: Activity, floor: int) -> None:
+    def _paint_activity(self, painter: QPainter, activity: Activity, floor: float, height: float) -> None:
         xs = np.linspace(self._x(activity.start_s), self._x(activity.stop_s), len(activity.levels))
-        ys = floor - activity.levels * (floor - _BLOCKS_PX - 1)
+        ys = floor - activity.levels * height
         outline = [QPointF(xs[0], floor), *map(QPointF, xs.tolist(), ys.tolist()), QPointF(xs[-1], floor)]
         painter.save()
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(faded(theme.colour(activity.role), 0.45))
+        painter.setBrush(faded(theme.colour(activity.role), 0.7))
         painter.drawPolygon(QPolygonF(outline))
         painter.restore()
 
     def _paint_bands(self, painter: QPainter, floor: int) -> None:
         painter.setPen(theme.foreground())
-        for band in self._marks.bands:
-            left, colour = self._x(band.start_s), shade_colour(band.shade)
-            width = max(self._x(band.stop_s) - left - 1, 1)
-            if band.shade is not Shade.BLOCK:
-                painter.fillRect(QRectF(left, _BLOCKS_PX, width, floor - _BLOCKS_PX), faded(colour, 0.5))
+        places = ((round(self._x(b.start_s)), round(self._x(b.stop_s)), b.shade) for b in self._marks.bands)
+        for (left, right, shade), band in dict(zip(places, self._marks.bands, strict=True)).items():
+            width, colour = max(right - left - 1, 1), shade_colour(shade)
+            if shade is not Shade.BLOCK:
+                painter.fillRect(left, _ACTIVITY_TOP_PX, width, floor - _ACTIVITY_TOP_PX, faded(colour, 0.45))
                 continue
             box = QRectF(left, 1, width, _BLOCKS_PX - 1)
             painter.fillRect(box, faded(colour, 0.28))
