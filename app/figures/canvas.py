@@ -104,7 +104,7 @@ class _Ink(Artist):
         self._strokes.append(stroke)
 
     def draw(self, renderer: RendererBase) -> None:
-        context, scale = renderer.new_gc(), float(renderer.points_to_pixels(1.0))
+        context, scale = renderer.new_gc(), self.figure.dpi / POINTS_PER_INCH
         for stroke in self._strokes:
             stroke(renderer, context, scale)
         context.restore()

@@ -1,5 +1,7 @@
 """What goes inside a plot's axes: curves, guides, marks and an image."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -11,7 +13,7 @@ from processing.sheet import Curve, Guide, Image, Mark, Plot, Role
 from processing.stream import Samples
 from resources import ROLE_COLOURS
 
-LINE_STYLES = {
+LINE_STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.0, "linestyle": "-", "alpha": 1.0},
     "faint": {"linewidth": 0.5, "linestyle": "-", "alpha": 0.35},
     "dashed": {"linewidth": 0.9, "linestyle": (0, (4, 2)), "alpha": 1.0},
@@ -58,7 +60,7 @@ def label_guides(axes: Axes, guides: tuple[Guide, ...], lettering: Lettering) ->
         placed[guide.axis].append(share)
         flipped = share > 0.8 if upright else share > 0.92 or guide.until is not None
         if upright:
-            at, shift = (share, 1.0), (-2 if flipped else 2, -1 - 8 * crowd)
+            at, shift = (share, 1.0), (-2 if flipped else 2, -1.0 - 8 * crowd)
             ha, va = "right" if flipped else "left", "top"
         else:
             at, shift = (float(crowd % 2 == 0), share), (2 if crowd % 2 else -2, -2 if flipped else 1.5)
@@ -99,11 +101,12 @@ def draw_image(axes: Axes, plot: Plot, image: Image) -> ScalarMappable:
         return colours
     x_edges = np.linspace(*image.x_edges, values.shape[1] + 1)
     y_edges = np.linspace(*image.y_edges, values.shape[0] + 1)
+    colouring: dict[str, Any] = {"norm": colours.norm, "cmap": colours.cmap}
     if plot.x.log or plot.y.log:
-        axes.pcolormesh(x_edges, y_edges, values, norm=colours.norm, cmap=colours.cmap, rasterized=True)
+        axes.pcolormesh(x_edges, y_edges, values, rasterized=True, **colouring)
     else:
         extent = (*image.x_edges, *image.y_edges)
-        axes.imshow(values, colours.cmap, colours.norm, aspect="auto", origin="lower", extent=extent)
+        axes.imshow(values, aspect="auto", origin="lower", extent=extent, **colouring)
     if image.numbered:
         whole = bool(np.all(values.compressed() % 1 == 0)) or np.abs(values).max() >= 10
         for (row, column), value in np.ma.ndenumerate(values):
@@ -121,7 +124,7 @@ def _draw_line(axes: Axes, curve: Curve) -> None:
     # A value between two breaks has no line to be seen on.
     known = np.pad(np.isfinite(curve.y), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    dots = {"marker": "o", "markersize": 1.6, "markevery": alone} if alone.any() else {}
+    dots: dict[str, Any] = {"marker": "o", "markersize": 1.6, "markevery": alone} if alone.any() else {}
     order = 1.8 if curve.style == "faint" else 2.1 if curve.role is Role.DRY else 2
     axes.plot(curve.x, curve.y, color=colour, zorder=order, **LINE_STYLES[curve.style], **dots)
 

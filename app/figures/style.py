@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib as mpl
 
@@ -15,7 +16,7 @@ POINTS_PER_INCH = 72
 TICK_SIZE, LABEL_SIZE, TITLE_SIZE = 6.5, 7.0, 7.5
 INK, MUTED, RULE, SIMULATED_COLOUR = "#1B1F24", "#5C646F", "#CFD3D9", "#7444B8"
 
-_SETTINGS = {
+_SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # A subject named $x$ is text.
     "font.family": MAIN_FAMILY,
     "font.size": LABEL_SIZE,

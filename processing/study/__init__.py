@@ -1,0 +1,1 @@
+"""Statistics across subjects. docs/methods/agreement.md gives the methods."""
