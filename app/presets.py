@@ -8,8 +8,10 @@ from typing import Any
 import resources
 from app.folders import settings_folder
 from processing.analysis import KINDS, Analysis, load_analysis
-from processing.errors import ParameterError
+from processing.errors import ParameterError, ReadError, WetDryError
+from processing.pairs import Pair
 from processing.parameters import build
+from processing.plain import from_plain
 from storage.toml_file import read_toml
 
 
@@ -58,3 +60,25 @@ def load_method(
     method_type = load_analysis(stated).method_type
     method = build(method_type, values, path.name)
     return Preset(path.stem, title, stated, build(method_type, {**values, **changes}) if changes else method)
+
+
+def method_titles() -> dict[str, str]:
+    """By name. A file that cannot be read is listed too, so that choosing it can say what is wrong."""
+    titles = {}
+    for name, path in preset_files("methods").items():
+        try:
+            titles[name] = str(read_toml(path).get("title", name))
+        except WetDryError:
+            titles[name] = name
+    return titles
+
+
+def stored_method(name: str, stored: Any) -> tuple[Preset, tuple[Pair, ...]]:
+    """The method and the pairs that made a result which a session holds."""
+    try:
+        analysis = load_analysis(stored["analysis"])
+        method = build(analysis.method_type, stored["parameters"], f"The stored result {name}")
+        pairs = from_plain(tuple[Pair, ...], stored["signals"])
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise ReadError(f"The stored result {name} is damaged. Run its analysis again.") from None
+    return Preset(name, analysis.title, stored["analysis"], method), pairs

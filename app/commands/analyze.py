@@ -14,6 +14,7 @@ from typing import Any
 
 from app import terminal
 from app.analysis import run_preset
+from app.figures import check_figure_path, save_page
 from app.presets import Preset, load_method
 from app.sources import add_source_arguments, session_from_arguments, session_path
 from processing.analysis import KINDS, Result, load_analysis
@@ -80,7 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
     pairs = [parse_pair(str(text)) for text in [*arguments.pair, *extra]]
     _check_outputs(arguments)
     with terminal.showing_progress("Reading") as progress:
-        session = session_from_arguments(arguments, progress)
+        session = session_from_arguments(arguments, progress, checksums=False)
     with terminal.showing_progress("Analysing") as progress:
         result = run_preset(session, preset, pairs, progress)
     _save(arguments, preset, result)
@@ -118,8 +119,10 @@ def _list_parameters(preset: Preset, *, as_json: bool) -> None:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    for path in filter(None, (arguments.figure, arguments.table)):
-        check_writable(path, force=arguments.force)
+    if arguments.figure:
+        check_figure_path(arguments.figure, force=arguments.force)
+    if arguments.table:
+        check_writable(arguments.table, force=arguments.force)
     if arguments.save and session_path(arguments) is None:
         raise ParameterError("--save needs a session to store the result in. Make one with `wetdry import`.")
 
@@ -130,7 +133,8 @@ def _save(arguments: argparse.Namespace, preset: Preset, result: Result[Any, Any
     if arguments.table:
         from storage.exports.tables import write_grids
 
-        write_grids(arguments.table, preset.analysis.sheet(result).grids, force=arguments.force)
+        grids = preset.analysis.sheet(result).grids
+        write_grids(arguments.table, grids, force=arguments.force, simulated=result.simulated)
     if arguments.save and (path := session_path(arguments)):
         from storage.session_file import update_session
 
@@ -138,11 +142,10 @@ def _save(arguments: argparse.Namespace, preset: Preset, result: Result[Any, Any
 
 
 def _save_figure(arguments: argparse.Namespace, sheet: Sheet) -> None:
-    from app.figures import save_page
-
     wanted = (arguments.page or "").casefold()
     page = next((page for page in sheet.pages if page.title.casefold().startswith(wanted)), None)
     if page is None:
         titles = ", ".join(page.title for page in sheet.pages) or "none"
         raise ParameterError(f"This result has no such figure. It has: {titles}.")
-    save_page(page, arguments.figure, title=sheet.title, simulated=sheet.simulated, force=arguments.force)
+    path, force = arguments.figure, arguments.force
+    terminal.warn(save_page(page, path, title=sheet.title, simulated=sheet.simulated, force=force))

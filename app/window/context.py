@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from app.folders import default_recordings_folder
 from app.recording.client import Recorder
 from app.settings import Settings
 from app.window.document import Document
@@ -35,7 +36,7 @@ class Context(QObject):
         self.jobs = Jobs(self)
         self.document = Document(self.jobs)
         self.status = RecorderStatus()
-        self.chosen_pairs: tuple[Pair, ...] = ()
+        self.chosen_pairs: tuple[Pair, ...] = self.settings.get_as("pairs", tuple[Pair, ...], ())
         """Pairs that the user typed for the next recording, in place of those suggested."""
         self._suggested: tuple[dict[str, StreamInfo], tuple[Pair, ...]] = {}, ()
         self.jobs.errored.connect(lambda text: self.notify(text, "error"))
@@ -53,6 +54,15 @@ class Context(QObject):
         if infos != self._suggested[0]:
             self._suggested = infos, suggest_pairs(infos)
         return self.chosen_pairs or self._suggested[1]
+
+    @property
+    def recordings_folder(self) -> Path:
+        return Path(self.settings.get("recordings_folder", "") or default_recordings_folder())
+
+    def choose_pairs(self, pairs: tuple[Pair, ...]) -> None:
+        """None, or just those suggested, lets the pairs follow the channels again."""
+        self.chosen_pairs = () if pairs == suggest_pairs(self.live_infos) else pairs
+        self.settings.set("pairs", self.chosen_pairs)
 
     def notify(self, text: str, level: str = "info") -> None:
         """Shows a notice that blocks nothing. Levels: info, warning, error."""

@@ -59,6 +59,7 @@ class Jobs(QObject):
         """Calls `done` or `failed` on the GUI thread. `failed` also hears of Cancel, as `Cancelled`.
 
         Without `failed`, an error becomes a notice. An older job with the same `key` ends unheard.
+        One with no `title` shows no progress.
         """
         self.forget(key)
         job = Job(title, done, failed, key, cancellable)

@@ -1,0 +1,30 @@
+"""`wetdry [FILE]`: the window."""
+
+import difflib
+import os
+import sys
+from pathlib import Path
+
+from processing.errors import ParameterError, WetDryError
+
+
+def run(file: str | None, command_names: list[str]) -> int:
+    path = Path(file) if file else None
+    if path and not path.exists() and sys.__stderr__:  # With no console, the window says so.
+        guess = "".join(
+            f" Did you mean `wetdry {x}`?" for x in difflib.get_close_matches(str(file), command_names, 1)
+        )
+        raise ParameterError(f"'{file}' is neither a file nor a command.{guess} `wetdry --help` lists them.")
+    if not has_screen():
+        raise WetDryError("There is no screen for the window. `wetdry --help` lists what works without one.")
+    from app.window.application import run_window
+
+    return run_window(lambda window: window.open_paths([path]) if path else None)
+
+
+def has_screen() -> bool:
+    """False for Qt's own stand-ins too, on which a window would wait unseen for ever."""
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    if platform.startswith(("offscreen", "minimal")):
+        return False
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))

@@ -1,0 +1,1 @@
+"""Views for getting ready to record: devices, contact and the session details."""
