@@ -10,11 +10,12 @@ from processing.head_maps import head_map_pages
 from processing.sheet import Number, Sheet
 
 _MOST_NAMED = 4
+_MAPPED = ("r", "snr", "negative_uv", "positive_uv", "kept_percent")
 
 
 def lay_out(result: ErpResult) -> Sheet:
     figures = [measure for pair in result.pairs for measure in measures(pair, result.parameters)]
-    heads = head_map_pages(figures, ("r", "snr", "negative_uv", "positive_uv", "kept_percent"))
+    heads = head_map_pages([measure for measure in figures if measure.key in _MAPPED])
     return Sheet(
         "Event-related potentials",
         (*pages(result), *heads),

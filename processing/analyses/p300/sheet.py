@@ -23,7 +23,7 @@ def lay_out(result: P300Result) -> Sheet:
     pages = (
         Page("Differences", on_one_scale(differences), caption=f"Target minus non-target average. {shading}"),
         Page("Averages", on_one_scale(classes), caption=f"Responses to targets and non-targets. {shading}"),
-        *head_map_pages(measures, ("difference_uv", "latency_ms")),
+        *head_map_pages(measures),
     )
     return Sheet("P300", pages, _grids(result), tuple(measures), _finding(result), _methods(method))
 

@@ -28,7 +28,7 @@ def lay_out(result: SettlingResult) -> Sheet:
         f"threshold of {method.factor:g} times the SD of the tail. The upright line is the moment of settling.",
     )
     overview = [_overview(result)] if len(result.pairs) > _MOST_DETAILED else []
-    pages = (page for page in (*overview, signals, *head_map_pages(measures, ["settling_s"])) if page.plots)
+    pages = (page for page in (*overview, signals, *head_map_pages(measures)) if page.plots)
     return Sheet(
         "Settling time", tuple(pages), (_grid(result),), tuple(measures), _finding(result), _methods(result)
     )
