@@ -23,7 +23,7 @@ class Timeline:
 
     def alignment(self, a: str, b: str) -> Alignment:
         """Of two streams, in whichever order makes the dry one dry."""
-        key = self._dry_first(a, b)
+        key = self.dry_first(a, b)
         if key not in self._alignments:
             self._alignments[key] = align(self.session, *key)
         return self._alignments[key]
@@ -75,7 +75,7 @@ class Timeline:
         if target is None:
             return self._to_session(source)
         clock = self.alignment(source, target).clock
-        return clock if clock is None or self._dry_first(source, target)[0] == target else clock.inverse()
+        return clock if clock is None or self.dry_first(source, target)[0] == target else clock.inverse()
 
     def _to_session(self, stream: str) -> ClockMap | None:
         if own := self._host_clock(stream):
@@ -93,7 +93,7 @@ class Timeline:
             self._host_clocks[stream] = fit_host_clock(self.session.stream(stream))
         return self._host_clocks[stream]
 
-    def _dry_first(self, a: str, b: str) -> tuple[str, str]:
+    def dry_first(self, a: str, b: str) -> tuple[str, str]:
         order = [*dry_and_wet(self.session), *(stream.name for stream in self.session.streams)]
         first, second = sorted((self.session.stream(a).name, self.session.stream(b).name), key=order.index)
         return first, second

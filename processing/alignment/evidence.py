@@ -110,7 +110,9 @@ def _by_hand(
     measured = _by_triggers(session, dry, wet, matches, stamped) if len(matches.wet_s) else Alignment()
     clock = measured.clock or stamped
     if clock is None:
-        assumed = "The offset was set by hand and the drift taken as zero. Clocks part by up to 6 ms a minute."
+        assumed = (
+            "The offset was set by hand and the drift taken as zero. Clocks part by up to 6 ms a minute."
+        )
         return aligned_by(Basis.MANUAL, ClockMap.line(offset_s), (assumed,))
     shift_s = offset_s - float(clock.offsets_s[0])
     alignment = aligned_by(Basis.MANUAL, replace(clock, offsets_s=clock.offsets_s + shift_s))

@@ -1,0 +1,1 @@
+"""From a session and a pair to signals that are ready to analyse."""
