@@ -9,7 +9,9 @@ import argparse
 
 from app.simulation import simulate
 from app.terminal import SIMULATED_NOTICE, add_output_flags, add_set_flag, say, showing_progress
+from devices.simulation.truth import SimulationSettings
 from processing.errors import ParameterError
+from processing.parameters import specs
 from processing.progress import part
 from processing.session import Details
 from storage.files import check_writable
@@ -31,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="change the subject: hair_score, settled, settling_s, response_scale, drift_ppm or mains_hz",
+        help="change the simulator: " + ", ".join(spec.key for spec in specs(SimulationSettings)),
     )
     add_output_flags(parser, "OUT.h5", "the session to write")
 

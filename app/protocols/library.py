@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from app.presets import find_preset
-from processing.errors import ParameterError
+from app.presets import find_preset, preset_files
+from processing.errors import ParameterError, WetDryError
 from processing.parameters import build
 from processing.protocols.protocol import BATTERY, DESIGNS, Part, Protocol
 from storage.toml_file import read_toml, write_toml
@@ -32,12 +32,28 @@ def load_protocol(name_or_path: str, changes: Mapping[str, Any] | None = None) -
     return Protocol(path.stem, title, tuple(_changed(part, by_part[part.name]) for part in parts), True)
 
 
+def usable_protocols() -> tuple[list[Protocol], list[str]]:
+    """Those that ship, in the order of their kinds, then the rest; and what is wrong with any other."""
+    protocols, problems = [], []
+    for name in dict.fromkeys([*DESIGNS, *preset_files(FAMILY)]):
+        try:
+            protocol = load_protocol(name)
+            protocol.plan(1)
+        except WetDryError as error:
+            problems.append(str(error))
+        else:
+            protocols.append(protocol)
+    return protocols, problems
+
+
 def save_protocol(path: Path, protocol: Protocol, *, force: bool = False) -> None:
     """As a preset titled after its file."""
     if protocol.is_battery:
         values = {"protocol": BATTERY, "title": path.stem, "parts": [part.name for part in protocol.parts]}
-        for name, parameters in protocol.parameters.items():
-            values |= {f"{json.dumps(name, ensure_ascii=False)}.{k}": v for k, v in parameters.items()}
+        for part in protocol.parts:
+            # With its kind, a part needs no file beside the copy.
+            table, own = json.dumps(part.name, ensure_ascii=False), {"protocol": part.kind}
+            values |= {f"{table}.{key}": value for key, value in (own | asdict(part.design)).items()}
     else:
         values = {"protocol": protocol.parts[0].kind, "title": path.stem, **protocol.parameters}
     write_toml(path, values, force=force)
@@ -68,16 +84,19 @@ def _battery_parts(path: Path, values: dict[str, Any]) -> list[Part]:
             raise ParameterError(
                 f"{path.name}: '{key}' is not a key. The keys are: protocol, title, parts, {tables}."
             )
-    return [_changed(_part(path, name), values.get(name, {}), f"{path.name}, [{name}]") for name in names]
+    return [_part(path, name, dict(values.get(name, {}))) for name in names]
 
 
-def _part(battery: Path, name: str) -> Part:
-    beside = battery.parent / name
+def _part(battery: Path, name: str, changes: dict[str, Any]) -> Part:
+    """A table that says which `protocol` it changes may have any name."""
+    preset = str(changes.pop("protocol", name))
+    beside = battery.parent / preset
     try:
-        path = beside if beside.is_file() else find_preset(FAMILY, name)
+        path = beside if beside.is_file() else find_preset(FAMILY, preset)
     except ParameterError as error:
         raise ParameterError(f"{battery.name}: parts: {error}") from None
     kind, _, values = _read(path)
     if kind == BATTERY:
         raise ParameterError(f"{battery.name}: parts holds the battery '{name}'. List its protocols instead.")
-    return Part(name, kind, build(DESIGNS[kind], values, path.name))
+    part = Part(name, kind, build(DESIGNS[kind], values, path.name))
+    return _changed(part, changes, f"{battery.name}, [{name}]")

@@ -12,7 +12,8 @@ from devices.simulation.contacts import DryContacts
 from devices.simulation.experience import Experience, ramped
 from devices.simulation.noise import Floats, Noise, Topic, generator, pink
 from devices.simulation.truth import SimulationSettings
-from processing.protocols.labels import PROBE
+from processing.protocols.labels import PROBE, SOUND_CHECK
+from processing.protocols.tone import PROBE_TONE
 from processing.status import CMF
 from processing.stream import Carrier, Channel, Kind, Samples, StreamInfo
 
@@ -32,6 +33,10 @@ PROBE_RISE_S = 0.002
 
 def _sine(frequency_hz: float, times_s: Samples) -> Floats:
     return np.sin(2 * np.pi * frequency_hz * times_s).astype(np.float32)[:, None]
+
+
+def _flash(times_s: Samples) -> Samples:
+    return (np.tanh(times_s / PROBE_RISE_S) - np.tanh((times_s - PROBE_LENGTH_S) / PROBE_RISE_S)) / 2
 
 
 class Amplifier(ABC):
@@ -128,23 +133,20 @@ class Dsi24(Amplifier):
             self._at_electrodes_uv(times_s, noise_uv, hum_uv) + carriers / truth.OHM_PER_UV
         )
         samples[:, DRY_LABELS.index("CM")] = 150 * _sine(self._settings.mains_hz, times_s)[:, 0]
-        samples[:, DRY_LABELS.index(truth.PHOTODIODE)] = self._photodiode_uv(times_s)
+        samples[:, DRY_LABELS.index(truth.PHOTODIODE)] = self._sensor_uv(times_s)
         return np.rint(samples / DRY_STEP_UV) * np.float32(DRY_STEP_UV)
 
-    def _photodiode_uv(self, times_s: Samples) -> Samples:
-        light = np.zeros(len(times_s))
+    def _sensor_uv(self, times_s: Samples) -> Samples:
+        """A photodiode, or in a timing check by sound a loop-back from the card."""
+        sensed = np.zeros(len(times_s))
         for event in self.experience.events(times_s):
             if event.label == PROBE:
                 rng = generator(self._settings.seed, Topic.PROBES, round(event.time_s * 1e6))
-                on_s = event.time_s + rng.normal(truth.PROBE_DELAY_MS, truth.PROBE_JITTER_MS) / 1000
-                start, stop = np.searchsorted(times_s, (event.time_s, on_s + 2 * PROBE_LENGTH_S))
-                since_s = times_s[start:stop] - on_s
-                rise, fall = (
-                    np.tanh(since_s / PROBE_RISE_S),
-                    np.tanh((since_s - PROBE_LENGTH_S) / PROBE_RISE_S),
-                )
-                light[start:stop] += (rise - fall) / 2
-        return truth.PROBE_UV * light
+                delay_s = rng.normal(self._settings.probe_delay_ms, self._settings.probe_jitter_ms) / 1000
+                shape = PROBE_TONE.shape if self.experience.block_at(event.time_s) == SOUND_CHECK else _flash
+                start, stop = np.searchsorted(times_s, (event.time_s, event.time_s + 1.0))
+                sensed[start:stop] += shape(times_s[start:stop] - event.time_s - delay_s)
+        return truth.PROBE_UV * sensed
 
 
 class GUsbAmp(Amplifier):

@@ -67,14 +67,16 @@ class Experience:
     def activities(self, times_s: Samples) -> list[Activity]:
         return [a for a in self._activities if a.start_s <= times_s[-1] and a.stop_s + RAMP_S >= times_s[0]]
 
+    def block_at(self, time_s: float) -> str:
+        return next((a.block for a in self._activities if a.start_s <= time_s < a.stop_s), "")
+
     def blinks_s(self, times_s: Samples) -> Iterator[float]:
         for slot in range(
             math.floor((times_s[0] - 1) / BLINK_SLOT_S), math.floor(times_s[-1] / BLINK_SLOT_S) + 1
         ):
             chance, place = generator(self._seed, Topic.BLINKS, slot).random(2)
             time_s = (slot + place) * BLINK_SLOT_S
-            shut = any(a.block in EYES_SHUT and a.start_s <= time_s < a.stop_s for a in self._activities)
-            if chance < BLINK_CHANCE and not shut:
+            if chance < BLINK_CHANCE and self.block_at(time_s) not in EYES_SHUT:
                 yield time_s
 
     def _own_tones(self, start_s: float, stop_s: float) -> Iterator[Event]:

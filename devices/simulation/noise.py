@@ -81,4 +81,5 @@ class Noise:
     def _piece(self, index: int) -> Floats:
         count, bins = self._spectra.shape
         draws = generator(self._seed, self._topic, index).standard_normal((count, 2 * bins), np.float32)
-        return np.fft.irfft(draws.view(np.complex64) * self._spectra).T * _WINDOW
+        waves = np.fft.irfft(draws.view(np.complex64) * self._spectra)
+        return waves.astype(np.float32, copy=False).T * _WINDOW

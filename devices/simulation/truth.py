@@ -32,6 +32,12 @@ class SimulationSettings:
     )
     mains_hz: int = parameter(60, "Mains", unit="Hz", choices=(50, 60), advanced=True)
     own_tones: bool = parameter(True, "Tones of its own", "Until a protocol starts.", advanced=True)
+    probe_delay_ms: float = parameter(
+        18.0, "Stimulus delay", "In a timing check.", unit="ms", low=5, high=200, advanced=True
+    )
+    probe_jitter_ms: float = parameter(
+        2.0, "Stimulus jitter", "The delay's standard deviation.", unit="ms", low=0, high=20, advanced=True
+    )
 
 
 @dataclass(frozen=True)
@@ -100,7 +106,4 @@ WET_START_S = 0.35
 """In a simulated session, where the dry stream starts at 0: the `offset_s` of their alignment."""
 
 PHOTODIODE = "X1"
-PROBE_DELAY_MS = 18.0
-PROBE_JITTER_MS = 2.0
-"""The standard deviation of the delay."""
 PROBE_UV = 2000.0

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.errors import ParameterError
 from processing.parameters import parameter
 from processing.protocols.design import LONGEST_S, Design
 from processing.protocols.plan import Block, Scene, sync_pulses
@@ -115,17 +114,3 @@ def _problems(count: int, rng: np.random.Generator) -> list[str]:
     large = rng.choice([number for number in hard if number > 200], count, replace=False)
     small = rng.choice([number for number in hard if number < 99], count)
     return [f"{first} × {second}" for first, second in zip(large, small, strict=True)]
-
-
-def frames_per_cycle(frequency_hz: float, refresh_hz: float) -> int:
-    """Refuses a flicker whose cycle is no whole number of frames. A 59.94 Hz screen passes for 60 Hz."""
-    frames = refresh_hz / frequency_hz
-    nearest = min(
-        {max(2, int(frames)), max(2, int(frames) + 1)}, key=lambda n: abs(refresh_hz / n - frequency_hz)
-    )
-    if abs(frames / nearest - 1) > 0.003:
-        raise ParameterError(
-            f"A screen at {refresh_hz:.4g} Hz cannot flicker at {frequency_hz:g} Hz. The nearest that it can "
-            f"show is {refresh_hz / nearest:.4g} Hz: set frequency_hz to that."
-        )
-    return nearest

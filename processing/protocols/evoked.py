@@ -7,9 +7,9 @@ import numpy as np
 from processing.errors import ParameterError
 from processing.parameters import parameter
 from processing.protocols.design import Design
-from processing.protocols.labels import NONTARGET, PROBE, TARGET, TONE
+from processing.protocols.labels import LIGHT_CHECK, NONTARGET, PROBE, SOUND_CHECK, TARGET, TONE
 from processing.protocols.plan import Block, Scene, Stimulus, jittered_times_s
-from processing.protocols.tone import Tone
+from processing.protocols.tone import PROBE_TONE, Tone
 
 GRID_SIDE = 6
 GRID_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_"
@@ -117,11 +117,6 @@ class TimingCheck(Design):
     probes: int = parameter(100, "Probes", low=5, high=10_000)
     interval_s: float = parameter(0.6, "Interval", "The mean, onset to onset.", unit="s", low=0.5, high=60)
 
-    @property
-    def tone(self) -> Tone:
-        """Low enough for an EEG amplifier to pass, and with an edge sharp enough to time."""
-        return Tone(pitch_hz=60.0, length_ms=100.0, ramp_ms=1.0)
-
     def blocks(self, rng: np.random.Generator) -> list[Block]:
         times_s = jittered_times_s(1.0, self.probes, self.interval_s, 0.1, rng)
         if self.stimulus == "light":
@@ -130,11 +125,11 @@ class TimingCheck(Design):
             stimuli = tuple(Stimulus(time_s, PROBE, scene=flash, duration_s=0.1) for time_s in times_s)
         else:
             instruction = "Wire the sound output through an isolating attenuator to a free input."
-            stimuli = tuple(Stimulus(time_s, PROBE, self.tone) for time_s in times_s)
+            stimuli = tuple(Stimulus(time_s, PROBE, PROBE_TONE) for time_s in times_s)
         duration_s = times_s[-1] + TAIL_S
         return [
             Block(
-                "timing-check",
+                LIGHT_CHECK if self.stimulus == "light" else SOUND_CHECK,
                 "Timing check",
                 instruction,
                 duration_s,

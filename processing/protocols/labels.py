@@ -11,11 +11,17 @@ PROBE = "probe"
 PLACEMENT = "placement"
 SYNC = "sync"
 """A pulse with no stimulus, which ties the amplifiers' clocks together in a block that has no other."""
-CHIME = "chime"
 TEST_PULSE = "test-pulse"
+KEYS = {LEFT: "key-left", RIGHT: "key-right"}
+CURSOR_HIT = "cursor-hit"
+CURSOR_MISS = "cursor-miss"
+
+LIGHT_CHECK = "timing-check"
+SOUND_CHECK = "timing-check-sound"
 
 # All are odd, so that an input with one line sees them, and under 16, for those with four.
 CODES = {TONE: 1, TARGET: 3, NONTARGET: 5, LEFT: 7, RIGHT: 9, PROBE: 11, PLACEMENT: 13, SYNC: 15}
+TEST_CODE = 255  # Every line, so that any wiring shows it.
 
 MOTOR_TASK_S = 4.0
 

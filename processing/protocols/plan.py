@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing.errors import ParameterError
+from processing.protocols.frames import frames_per_cycle
 from processing.protocols.labels import CODES, PLACEMENT, SYNC
 from processing.protocols.tone import Tone
 from processing.session import Event, Span
@@ -104,6 +106,18 @@ class Plan:
     @property
     def duration_s(self) -> float:
         return sum(block.ready_s + block.duration_s for block in self.blocks)
+
+    @property
+    def tones(self) -> set[Tone]:
+        """Those that are stimuli, and so not the chimes."""
+        return {stimulus.tone for block in self.blocks for stimulus in block.stimuli if stimulus.tone}
+
+    def check_screen(self, refresh_hz: float) -> None:
+        if not 1 <= refresh_hz <= 2000:
+            raise ParameterError(f"No screen refreshes at {refresh_hz:g} Hz. Most do at 60.")
+        for block in self.blocks:
+            if block.frequency_hz:
+                frames_per_cycle(block.frequency_hz, refresh_hz)
 
     def starts(self) -> Iterator[tuple[float, Block]]:
         time_s = 0.0

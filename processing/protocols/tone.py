@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.errors import ParameterError
+from processing.stream import Samples
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,21 @@ class Tone:
             )
 
     def render(self, rate_hz: float) -> NDArray[np.float32]:
+        if self.pitch_hz >= rate_hz / 2:
+            raise ParameterError(
+                f"A sound output at {rate_hz:g} Hz cannot play {self.pitch_hz:g} Hz. "
+                f"Choose another output, or a pitch under {rate_hz / 2:g} Hz."
+            )
         times_s = np.arange(round(self.length_ms * rate_hz / 1000) + 1) / rate_hz
-        from_edge = np.minimum(times_s, times_s[::-1]) / (self.ramp_ms / 1000)
-        envelope = np.sin(np.pi / 2 * np.minimum(from_edge, 1.0)) ** 2
-        wave = 10 ** (self.level_db / 20) * envelope * np.sin(2 * np.pi * self.pitch_hz * times_s)
-        return wave.astype(np.float32)
+        return (10 ** (self.level_db / 20) * self.shape(times_s)).astype(np.float32)
+
+    def shape(self, times_s: Samples) -> Samples:
+        """The wave at these times from its onset, with a peak of 1."""
+        from_edge = np.minimum(times_s, self.length_ms / 1000 - times_s) / (self.ramp_ms / 1000)
+        envelope = np.sin(np.pi / 2 * np.clip(from_edge, 0.0, 1.0)) ** 2
+        return envelope * np.sin(2 * np.pi * self.pitch_hz * times_s)
 
 
 CHIME_TONE = Tone(pitch_hz=660.0, length_ms=400.0, ramp_ms=40.0)
+PROBE_TONE = Tone(pitch_hz=40.0, length_ms=100.0, ramp_ms=1.0)
+"""Low enough for an EEG amplifier to pass, clear of its mains notch, and sharp enough to time."""

@@ -1,0 +1,1 @@
+"""What the subject and the operator see of a protocol."""
