@@ -19,6 +19,8 @@ class DeviceState(StrEnum):
     SILENT = "No data"
     RECONNECTING = "Reconnecting"
     FAILED = "Failed"
+    ENDED = "Ended"
+    """As a replayed file does."""
 
 
 class RecordingState(StrEnum):

@@ -10,7 +10,8 @@ import numpy as np
 from processing import VERSION
 from processing.progress import Progress, no_progress, part
 from processing.session import Session
-from processing.stream import ContactHistory, Stream
+from processing.stream import ContactHistory, Stream, Table
+from processing.triggers import find_changes
 from storage.files import written_whole
 from storage.session_file import FORMAT_VERSION, write_json, write_notes
 
@@ -54,7 +55,10 @@ def _write_stream(group: h5py.Group, stream: Stream, progress: Progress) -> None
     group.attrs["name"] = _text(stream.name)
     write_json(group, "info", stream.info)
     write_json(group, "gaps", stream.gaps)
-    data = _write_samples(group, stream, progress)
+    line = None if stream.trigger is None else _TriggerLine(group, stream.trigger)
+    data = _write_samples(group, stream, line, progress)
+    if line:
+        group["trigger_changes"] = np.frombuffer(line.changes, np.int64).reshape(-1, 2)
     data.attrs.update(
         rate_hz=float(stream.rate_hz),
         delay_samples=stream.info.delay_samples,
@@ -62,18 +66,29 @@ def _write_stream(group: h5py.Group, stream: Stream, progress: Progress) -> None
         units=_texts([channel.unit for channel in stream.info.channels]),
         kinds=_texts([channel.kind.value for channel in stream.info.channels]),
     )
-    if stream.trigger is not None:
-        trigger = group.create_dataset("trigger", (stream.sample_count,), np.int32)
-        for start in range(0, stream.sample_count, BLOCK_SAMPLES):
-            trigger[start : start + BLOCK_SAMPLES] = stream.trigger[start : start + BLOCK_SAMPLES]
-        group["trigger_changes"] = stream.trigger_changes
     if stream.stamps is not None:
         group["stamps"] = np.asarray(stream.stamps[:], np.float64)
     if stream.contact:
         _write_contact(group.create_group("contact"), stream.contact)
 
 
-def _write_samples(group: h5py.Group, stream: Stream, progress: Progress) -> h5py.Dataset:
+class _TriggerLine:
+    """Copied in step with the samples, so that a journal, which holds them together, is read once."""
+
+    def __init__(self, group: h5py.Group, source: Table) -> None:
+        self.changes = bytearray()
+        self._source, self._level = source, 0
+        self._dataset = group.create_dataset("trigger", source.shape, "<i4")
+
+    def copy(self, start: int, stop: int) -> None:
+        self._dataset[start:stop] = values = np.asarray(self._source[start:stop])
+        self.changes += find_changes(values, first_sample=start, previous=self._level).tobytes()
+        self._level = int(values[-1])
+
+
+def _write_samples(
+    group: h5py.Group, stream: Stream, line: _TriggerLine | None, progress: Progress
+) -> h5py.Dataset:
     count, channels = stream.sample_count, len(stream.info.channels)
     if count == 0:
         return group.create_dataset("data", (0, channels), "<f4")
@@ -83,7 +98,9 @@ def _write_samples(group: h5py.Group, stream: Stream, progress: Progress) -> h5p
     by_channel = np.zeros((channels, rows), "<f4")
     for start in range(0, count, rows):
         progress(start / count)
-        block = np.asarray(stream.data[start : start + rows])
+        block = np.asarray(stream.data[start : min(count, start + rows)])
+        if line:
+            line.copy(start, start + len(block))
         by_channel[:, : len(block)] = block.T
         for column in range(channels):
             data.id.write_direct_chunk((start, column), by_channel[column].tobytes())

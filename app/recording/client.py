@@ -4,7 +4,7 @@ import atexit
 import multiprocessing
 import signal
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -20,15 +20,25 @@ from processing.status import RecorderStatus, RecordingState
 from processing.stream import Channel
 
 
+def _serve(connection: Any) -> None:
+    from app.recording.engine.process import serve  # The window need not load the engine.
+
+    serve(connection)
+
+
 class Recorder:
     """Starts the recorder's process when it is first needed. Only `shutdown` ever waits.
 
     What goes wrong comes back from `poll`, as `Failed` or in a device's status. Times are on the host clock.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, serve: Callable[[Any], None] = _serve) -> None:
+        """`serve` runs in the new process, and so must be picklable."""
         self.status = RecorderStatus()
+        self._serve = serve
         self._rings: dict[str, Ring] = {}
+        self._joined: dict[str, Ring] = {}
+        """Kept past a disconnection: a recording takes its ring up again, and a ring can be joined once."""
         self._process: Any = None
         self._mailbox: Mailbox | None = None
         self._standing: dict[str, Request] = {}
@@ -143,7 +153,7 @@ class Recorder:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         # Not a daemon, which would be killed in mid-save. It ends by itself when the pipe closes.
-        self._process = context.Process(target=_serve, args=(theirs,), name="recorder")
+        self._process = context.Process(target=self._serve, args=(theirs,), name="recorder")
         with _interrupts_ignored():
             self._process.start()
         theirs.close()
@@ -158,7 +168,7 @@ class Recorder:
             self._mailbox.finish_sending(0)
         self._process.join(1.0)
         self._process = self._mailbox = None
-        self.status, self._rings = RecorderStatus(), {}
+        self.status, self._rings, self._joined = RecorderStatus(), {}, {}
 
     def _ask(self, method: str, **arguments: Any) -> None:
         if mailbox := self._mailbox:
@@ -181,20 +191,15 @@ class Recorder:
         return notices
 
     def _join_ring(self, address: RingAddress) -> None:
-        old = self._rings.pop(address.slot, None)
+        self._rings.pop(address.slot, None)
         if address.info is None:
             return
+        old = self._joined.get(address.slot)
         if old and old.name == address.name:
             self._rings[address.slot] = old.described_by(address.info)
         else:
             with suppress(FileNotFoundError):  # On Windows, a ring that was already replaced is gone.
-                self._rings[address.slot] = Ring(address.info, address.name)
-
-
-def _serve(connection: Any) -> None:
-    from app.recording.engine.process import serve  # The window need not load the engine.
-
-    serve(connection)
+                self._rings[address.slot] = self._joined[address.slot] = Ring(address.info, address.name)
 
 
 @contextmanager

@@ -16,7 +16,9 @@ SAVED_SIZE_RATIO = 1.1
 """A session with its overviews, against its journal. Both are on the disk during saving."""
 
 
-def check(status: RecorderStatus, path: Path, limits: ContactLimits) -> list[str]:
+def check(
+    status: RecorderStatus, path: Path, limits: ContactLimits, minutes: float = WANTED_MINUTES
+) -> list[str]:
     problems = []
     for slot, device in status.devices.items():
         problems += _device_problems(slot, device, limits)
@@ -29,7 +31,7 @@ def check(status: RecorderStatus, path: Path, limits: ContactLimits) -> list[str
         for slot, device in status.devices.items()
         if device.state is DeviceState.OFF and slot not in kinds
     ]
-    return problems + space_problems(path, infos, WANTED_MINUTES)
+    return problems + space_problems(path, infos, minutes)
 
 
 def space_problems(path: Path, infos: Iterable[StreamInfo], wanted_minutes: float) -> list[str]:

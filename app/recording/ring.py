@@ -6,7 +6,11 @@ about to write, and a reader drops whatever that may have spoiled while it copie
 
 import copy
 import math
+import shutil
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate
 from multiprocessing.shared_memory import SharedMemory
 from typing import Any, Self
 
@@ -16,9 +20,12 @@ from numpy.typing import NDArray
 from processing.stream import Gap, Samples, StreamInfo
 
 KEPT_S = 30
+_LEAST_KEPT_S = 2
 _KEPT_GAPS = 4096
 _KEPT_STAMPS = 1024
 _COUNTERS = 16  # bytes before each circle's rows
+
+_Layout = tuple[tuple[int, ...], Any]
 
 
 @dataclass(frozen=True)
@@ -36,17 +43,16 @@ class Ring:
     def __init__(self, info: StreamInfo, name: str | None = None) -> None:
         """Makes a ring, or joins the one of that name."""
         self.info = info
-        rows = math.ceil(KEPT_S * info.rate_hz)
-        layouts: list[tuple[tuple[int, ...], Any]] = [
-            ((rows, len(info.channels)), np.float32),
-            ((rows,), np.int32),
-            ((_KEPT_GAPS, 3), np.int64),
-            ((_KEPT_STAMPS, 2), np.float64),
-        ]
-        starts = np.cumsum([0, *(_size(*layout) for layout in layouts)]).tolist()
-        self._memory = SharedMemory(name, create=name is None, size=starts[-1])
-        if name is not None:
+        if name is None:
+            rows = _affordable_rows(info)
+            self._memory = SharedMemory(create=True, size=_starts(_layouts(info, rows))[-1])
+            np.ndarray(1, np.int64, self._memory.buf)[0] = rows
+        else:
+            self._memory = SharedMemory(name)
             self._memory.unlink()  # Both sides have it now, and no crash can leave it behind.
+        layouts = _layouts(info, int(np.ndarray(1, np.int64, self._memory.buf)[0]))
+        starts = _starts(layouts)
+        self._known_gaps: tuple[int, tuple[Gap, ...]] = 0, ()
         self._samples, self._trigger, self._gaps, self._stamps = (
             _Circle(self._memory.buf, start, *layout) for start, layout in zip(starts, layouts, strict=False)
         )
@@ -77,9 +83,15 @@ class Ring:
         return later_first, samples[later_first - first :], trigger
 
     def gaps(self) -> tuple[Gap, ...]:
-        """One that must be estimated from the host's clock appears half a second after its sample."""
-        _, rows = self._gaps.read(0, self._gaps.written)
-        return tuple(Gap(sample, missing, bool(exact)) for sample, missing, exact in sorted(rows.tolist()))
+        """One that is estimated from the host's clock may shrink, or vanish, while a backlog drains."""
+        if (written := self._gaps.written) != self._known_gaps[0]:
+            rows = self._gaps.read(0, written)[1].tolist()
+            latest = {sample: Gap(sample, missing, bool(exact)) for sample, missing, exact in rows}
+            self._known_gaps = (
+                written,
+                tuple(g for _, g in sorted(latest.items()) if g.missing or not g.exact),
+            )
+        return self._known_gaps[1]
 
     def stamps(self) -> Samples:
         """Rows of (sample, host clock when it arrived)."""
@@ -95,6 +107,29 @@ class Ring:
 
     def write_stamp(self, sample: int, host_time_s: float) -> None:
         self._stamps.write(np.array([[sample, host_time_s]]))
+
+
+def _affordable_rows(info: StreamInfo) -> int:
+    """Linux kills a process that outgrows its shared memory, of which a container may have only 64 MB."""
+    rows = KEPT_S * info.rate_hz
+    if sys.platform == "linux":
+        with suppress(OSError):
+            rows = min(rows, shutil.disk_usage("/dev/shm").free / 3 / (4 * len(info.channels) + 4))
+    return math.ceil(max(rows, _LEAST_KEPT_S * info.rate_hz, 2))
+
+
+def _layouts(info: StreamInfo, rows: int) -> list[_Layout]:
+    return [
+        ((rows, len(info.channels)), np.float32),
+        ((rows,), np.int32),
+        ((_KEPT_GAPS, 3), np.int64),
+        ((_KEPT_STAMPS, 2), np.float64),
+    ]
+
+
+def _starts(layouts: list[_Layout]) -> list[int]:
+    """Where each circle begins, after the number of rows, and where the last one ends."""
+    return list(accumulate((_size(*layout) for layout in layouts), initial=8))
 
 
 def _size(shape: tuple[int, ...], kind: Any) -> int:

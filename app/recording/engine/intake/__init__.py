@@ -1,0 +1,1 @@
+"""From a driver's packets to numbered samples, gaps, time stamps and contact readings."""

@@ -1,0 +1,1 @@
+"""The append-only file that a recording goes to first. docs/session-format.md has the format."""
