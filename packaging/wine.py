@@ -24,6 +24,8 @@ TOOLS = {
     "makensis": "nsis",
     "xvfb-run": "xvfb xauth fonts-liberation",
     "xdotool": "xdotool",
+    "xclip": "xclip",
+    "openbox": "openbox",
     "import": "imagemagick",
     "x86_64-w64-mingw32-ld": "binutils-mingw-w64-x86-64",
 }
@@ -39,10 +41,11 @@ _ICU_CALLS = [
 
 
 def need_tools_and_screen() -> None:
-    """Starts the running script anew on a virtual screen, if it has none."""
+    """Starts the running script anew on a virtual screen, so that its key presses reach nothing else."""
     if missing := [packages for tool, packages in TOOLS.items() if not shutil.which(tool)]:
         sys.exit(f"First: apt-get install --no-install-recommends {' '.join(missing)}")
-    if not os.environ.get("DISPLAY"):
+    if not os.environ.get("WETDRY_OWN_SCREEN"):
+        os.environ["WETDRY_OWN_SCREEN"] = "1"
         screen = ["-a", "-s", "-screen 0 1366x768x24"]
         sys.exit(subprocess.call(["xvfb-run", *screen, sys.executable, *sys.argv]))
 
@@ -50,13 +53,13 @@ def need_tools_and_screen() -> None:
 class Prefix:
     """A Windows of its own, in a folder."""
 
-    def __init__(self, folder: Path, downloads: Path, overrides: str = "") -> None:
+    def __init__(self, folder: Path, downloads: Path) -> None:
         self.folder, self._downloads = folder, downloads
         self.environment = os.environ | {
             "WINEPREFIX": str(folder),
             "WINEARCH": "win64",
             "WINEDEBUG": "-all",
-            "WINEDLLOVERRIDES": f"{_OVERRIDES};{overrides}",
+            "WINEDLLOVERRIDES": _OVERRIDES,
             "LC_ALL": "C.UTF-8",
         }
         if not (folder / "ready").exists():

@@ -76,7 +76,7 @@ class RecordingControl(QObject):
         if not self._context.live_infos:
             self._notices.post(problems[-1], "warning", key="preflight")
         elif problems := problems + self._note_problems():
-            actions = {"Record anyway": self._record}
+            actions = {"Record &anyway": self._record}
             self._notices.post(f"Not recording yet. {' '.join(problems)}", "warning", actions, "preflight")
         else:
             self._record()

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QPlainTextEdit,
+    QSizePolicy,
     QSplitter,
     QStackedWidget,
     QTabBar,
@@ -32,6 +33,8 @@ class SheetView(QStackedWidget):
         self._badge = theme.plain_label("SIMULATED", "badge")
         self._finding = theme.plain_label(wrap=True)
         self._finding.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._warning = theme.plain_label(style="warning")
+        self._warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._prose = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self._prose.setFrameShape(QFrame.Shape.NoFrame)
         self._texts: dict[str, str] = {}
@@ -40,7 +43,7 @@ class SheetView(QStackedWidget):
         self._splitter.addWidget(self._figure)
         self._splitter.addWidget(self._make_numbers())
         self._splitter.setStretchFactor(0, 1)
-        self._splitter.setSizes([400, 190])
+        self._splitter.setSizes([400, 210])
         self.addWidget(self.message)
         self.addWidget(self._splitter)
         self.page_tabs.currentChanged.connect(self._show_page)
@@ -70,6 +73,9 @@ class SheetView(QStackedWidget):
         self._badge.setVisible(sheet.simulated)
         self._finding.setText(sheet.finding)
         self._finding.setVisible(bool(sheet.finding))
+        self._warning.setText(f"⚠ {sheet.warnings[0]}" if count else "")
+        self._warning.setToolTip(theme.plain_tip("\n".join(sheet.warnings[:8])))
+        self._warning.setVisible(bool(count))
         self._figure.setVisible(bool(sheet.pages))
         self._show_page()
         self._show_numbers()
@@ -102,6 +108,7 @@ class SheetView(QStackedWidget):
         numbers = QWidget()
         layout = _column(numbers)
         layout.addWidget(self._finding)
+        layout.addWidget(self._warning)
         layout.addWidget(self.number_tabs)
         layout.addWidget(self.numbers, 1)
         layout.addWidget(self._prose, 1)
