@@ -1,0 +1,1 @@
+"""Recordings whose samples are binary. Each format's module has `read(reading)`."""

@@ -1,0 +1,124 @@
+"""The rate and the lost samples that a clock column or a counter shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.stream import Gap, Indices, Samples, Table
+from storage.limits import MAX_SAMPLES
+
+_COMMON_RATES_HZ = (
+    *(100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 900),
+    *(1000, 1024, 1200, 2000, 2048, 2400, 2500, 4096, 4800, 5000),
+)
+_PIECE = 2**16
+_LEAST_STALL_STEPS = 12  # Host stamps come in bursts, so that a shorter pause proves no loss.
+_AROUND = 256
+
+
+class Steps:
+    """The step to each row from the one before, across blocks."""
+
+    def __init__(self, usual: float) -> None:
+        self._usual = usual
+        self._last = np.nan
+
+    def __call__(self, values: Samples) -> Samples:
+        """In samples. The first row, and one beside a missing value, take one step."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            steps = np.diff(values, prepend=self._last) / self._usual
+        self._last = values[-1] if len(values) else self._last
+        return np.nan_to_num(steps, nan=1.0).clip(-1, 2 * MAX_SAMPLES)
+
+
+def lost_samples(steps: Samples) -> Indices:
+    """Negative where the clock stood still or went back."""
+    return np.rint(steps).astype(np.int64) - 1
+
+
+@dataclass(frozen=True)
+class Pace:
+    step: float
+    """The mean time from one sample to the next, in the column's unit."""
+    span: float
+    """The time over which that was measured."""
+    regular: bool
+    """False for the times at which samples reached a computer."""
+    gaps: tuple[Gap, ...]
+
+    def rate_hz(self, unit_s: float, *, host_clock: bool) -> float:
+        """The round rate, where the times cannot tell it from the measured one."""
+        measured = 1 / (self.step * unit_s)
+        common = min(_COMMON_RATES_HZ, key=lambda rate: abs(rate - measured))
+        doubt = self.step / self.span / 2
+        if abs(common / measured - 1) < (max(doubt, 0.005) if host_clock or not self.regular else doubt):
+            return float(common)
+        return (
+            float(round(measured))
+            if abs(round(measured) / measured - 1) < doubt
+            else float(f"{measured:.7g}")
+        )
+
+
+def find_pace(times: Table) -> Pace | None:
+    """None if the times do not advance."""
+    count = times.shape[0]
+    steps = np.diff(times[:_PIECE])
+    steps = steps[np.isfinite(steps)]
+    if not (steps > 0).any():
+        return None
+    middle = float(np.median(steps))
+    low, high = np.quantile(steps, [0.02, 0.98], method="nearest")
+    usual = steps[np.abs(steps - middle) <= 0.6 * middle]
+    # Rounding alone makes steps differ by up to one digit, as 1 and 2 ms do at 600 Hz.
+    rounded = low > 0 and high <= 2.01 * low and np.mean(steps > 1.5 * low) > 0.1
+    regular = bool(middle > 0 and (rounded or len(usual) >= 0.9 * len(steps)))
+    if regular:
+        step = float(steps[(steps > 0) & (steps <= 1.01 * high)].mean() if rounded else usual.mean())
+        least, most = 0.0, max(1.5 * step, 1.01 * high if rounded else 0)
+    else:
+        burst = float(np.quantile(steps[steps > 0], 0.9))
+        step = float(steps[np.abs(steps) <= 10 * burst].mean())
+        most = max(3 * burst, _LEAST_STALL_STEPS * step)
+        least = -most
+    if not step > 0:
+        return None
+    jumps, span, spanned = _jumps(times, least, most)
+    if not regular:
+        lasting = {row: _lasting_jump(times, row, step) for row in jumps}
+        stalls = [row for row, jump in lasting.items() if abs(jump) < most / 2]
+        span, spanned = span + sum(jumps[row] for row in stalls), spanned + len(stalls)
+        jumps = {row: jump + step for row, jump in lasting.items() if abs(jump) >= most / 2}
+    if not (span > 0 and spanned >= (count - 1) / 2):
+        return None
+    step = span / spanned
+    return Pace(step, span, regular, tuple(_gap(row, jump / step, regular) for row, jump in jumps.items()))
+
+
+def _jumps(times: Table, least: float, most: float) -> tuple[dict[int, float], float, int]:
+    """The steps out of bounds, by row; and the sum and number of the others."""
+    jumps: dict[int, float] = {}
+    span, spanned = 0.0, 0
+    for start in range(0, times.shape[0], _PIECE):
+        steps = np.diff(times[start : start + _PIECE + 1])
+        odd = (steps <= least) | (steps > most)
+        jumps.update(zip((np.flatnonzero(odd) + start + 1).tolist(), steps[odd].tolist(), strict=True))
+        usual = steps[~odd & np.isfinite(steps)]
+        span, spanned = span + float(usual.sum()), spanned + len(usual)
+    return jumps, span, spanned
+
+
+def _lasting_jump(times: Table, row: int, step: float) -> float:
+    """After a stall the samples catch up; after a loss they stay late."""
+    first = max(0, row - _AROUND)
+    around = times[first : row + _AROUND]
+    lags = around - step * np.arange(len(around))
+    before, after = lags[: row - first], lags[row - first :]
+    forwards = around[row - first] > around[row - first - 1]
+    return float(np.nanmin(after) - np.nanmin(before) if forwards else after[0] - before[-1])
+
+
+def _gap(row: int, steps: float, exact: bool) -> Gap:
+    if 1 < steps < MAX_SAMPLES:
+        return Gap(row, max(1, round(steps) - 1), exact)
+    return Gap(row, 0, False, "a break of unknown length")
