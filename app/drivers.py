@@ -8,7 +8,7 @@ import resources
 from app.folders import settings_folder
 from devices import registry
 from devices.driver import Clock, Driver, host_clock
-from processing.errors import ReadError
+from processing.errors import DeviceError, ReadError
 from processing.session import Session
 from storage.toml_file import read_toml
 
@@ -19,6 +19,18 @@ def make_driver(
     return registry.make_driver(
         address, slot, settings, clock, read_file=_read_recording, read_format=_read_frame_format
     )
+
+
+def missing_software() -> dict[str, str]:
+    """Loads every driver, and says for each scheme that cannot work here what to install. Opens no device."""
+    missing = {}
+    for scheme in registry.SCHEMES:
+        kind = registry.driver_class(scheme)
+        try:
+            kind.check_software(kind.settings_type())
+        except DeviceError as error:
+            missing[scheme] = str(error)
+    return missing
 
 
 def _read_recording(path: Path) -> Session:
@@ -33,7 +45,8 @@ def _read_frame_format(name: str) -> dict[str, Any]:
     named = {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
     path = Path(name) if Path(name).is_file() else named.get(name.removesuffix(".toml"))
     if path is None:
+        fault = f"There is no frame format '{name}'" if name else "No frame format was given"
         raise ReadError(
-            f"There is no frame format '{name}'. Give a TOML file, or one of: {', '.join(named)}."
+            f"{fault}. Write serial:PORT?format=FILE with a TOML file, or one of: {', '.join(named)}."
         )
     return read_toml(path)

@@ -17,4 +17,4 @@ def parse_address(address: str, schemes: Collection[str], noun: str) -> tuple[st
     if scheme.lower() not in schemes:
         raise ParameterError(f"'{address}' is not {noun}. Begin with one of: {', '.join(schemes)}.")
     settings = [setting.split("=", 1) for text in query for setting in _NEXT_SETTING.split(text)]
-    return scheme.lower(), target, {key: value for key, value in settings}
+    return scheme.lower(), target, dict(settings)

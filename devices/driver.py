@@ -100,6 +100,10 @@ class Driver(ABC):
         """Looks for devices. Called only when the user asks."""
         return []
 
+    @classmethod  # noqa: B027
+    def check_software(cls, settings: Any) -> None:
+        """Fails, saying what to install, if a library is missing. Touches no device and no network."""
+
     @abstractmethod
     def open(self) -> StreamInfo:
         """Connects and starts streaming, or gives up within a few seconds."""

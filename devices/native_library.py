@@ -31,12 +31,18 @@ def load_library(
         raise DeviceError(
             f"{path} could not be loaded ({error}). It must be a {bits}-bit library for this system. {advice}"
         ) from None
+    declare(library, signatures, advice)
+    return library
+
+
+def declare(library: ctypes.CDLL, signatures: Signatures, advice: str) -> None:
     for name, (result, *arguments) in signatures.items():
         if not hasattr(library, name):
-            raise DeviceError(f"{path} has no function {name}: it is another library, or too old. {advice}")
+            raise DeviceError(
+                f"{library._name} has no function {name}: it is another library, or too old. {advice}"
+            )
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
-    return library
 
 
 def _locate(name: str) -> str | None:

@@ -72,5 +72,5 @@ def make_driver(
     scheme, target, typed = split_address(address)
     kind = driver_class(scheme)
     checked: Any = build(kind.settings_type, {**(settings or {}), **typed}, f"The settings of {scheme}")
-    readers = {"replay": {"read_file": read_file}, "serial": {"read_format": read_format}}
+    readers: dict[str, Any] = {"replay": {"read_file": read_file}, "serial": {"read_format": read_format}}
     return kind(target, checked, slot, clock, **readers.get(scheme, {}))

@@ -3,9 +3,9 @@
 import errno
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import serial
-from serial.tools import list_ports
 
 from devices.driver import Clock, Found
 from processing.errors import DeviceError
@@ -21,8 +21,7 @@ _WINDOWS_BUFFER_BYTES = 1 << 20
 
 class SerialPort:
     def __init__(self, name: str, baud: int) -> None:
-        if not name:
-            raise DeviceError(f"No serial port was named. {_ports_here()}")
+        require_port(name)
         self.name = name
         try:
             # The time-out is fixed because setting it reconfigures the port, which upsets some adapters.
@@ -37,10 +36,10 @@ class SerialPort:
     def read(self, timeout_s: float) -> bytes:
         """What has arrived, waiting about `timeout_s` at most for the first byte."""
         with self._reporting():
-            for _ in range(max(1, round(timeout_s / _POLL_S))):
+            for _ in range(round(timeout_s / _POLL_S)):
                 if first := self._port.read(1):
                     return first + self._port.read(self._port.in_waiting)
-        return b""
+            return self._port.read(self._port.in_waiting)
 
     def read_until(self, complete: Callable[[bytes], bool], timeout_s: float, clock: Clock) -> bytes | None:
         """A reply, or None if it is not complete in time."""
@@ -69,11 +68,16 @@ class SerialPort:
             ) from None
 
 
+def require_port(name: str) -> None:
+    if not name:
+        raise DeviceError(f"No serial port was named. {_ports_here()}")
+
+
 def find_ports(
     scheme: str, likely_vendors: Collection[int] = (), *, only_likely: bool = False
 ) -> list[Found]:
     """Every serial port, the likely ones first. None is opened: a stray byte may be a command to anything."""
-    ports = sorted(list_ports.comports(), key=lambda port: (port.vid not in likely_vendors, port))
+    ports = sorted(_ports(), key=lambda port: port.vid not in likely_vendors)
     kept = (port for port in ports if port.vid in likely_vendors or not only_likely)
     return [Found(f"{scheme}:{port.device}", port.description) for port in kept]
 
@@ -91,5 +95,13 @@ def _why_not_open(name: str, error: Exception) -> str:
 
 
 def _ports_here() -> str:
-    names = [port.device for port in sorted(list_ports.comports())]
+    names = [port.device for port in _ports()]
     return f"This computer has: {', '.join(names)}." if names else "This computer shows no serial ports."
+
+
+def _ports() -> list[Any]:
+    try:
+        from serial.tools import list_ports
+    except (ImportError, AttributeError):  # Wine lacks a function that it binds; a typed port still works.
+        return []
+    return sorted(list_ports.comports())

@@ -1,16 +1,24 @@
 """WetDry's streams and markers, offered over LSL to the lab's other computers."""
 
-import platform
+import json
 from typing import Any
 
 import numpy as np
 
 from devices.driver import Chunk, Clock, host_clock
-from devices.lsl_library import SIMULATED_KEY, TRIGGER_LABEL, host_minus_lsl_s, load_pylsl
+from devices.lsl_library import (
+    OWN_DESCRIPTION_KEY,
+    PUBLISHED_PREFIX,
+    SIMULATED_KEY,
+    TRIGGER_LABEL,
+    host_minus_lsl_s,
+    load_pylsl,
+    published_source_id,
+)
 from processing.errors import DeviceError
+from processing.plain import to_plain
 from processing.stream import MICROVOLTS, Kind, StreamInfo
 
-NAME_PREFIX = "WetDry-"
 _BUFFER_S = 30  # For each listener. liblsl's own 360 s would be 450 MB at 64 channels of 4800 Hz.
 
 
@@ -53,9 +61,10 @@ class Publisher:
         return host_time_s - host_minus_lsl_s(self._clock)
 
     def _describe(self, name: str, kind: str, channels: int, rate_hz: float, number_format: str) -> Any:
-        # A steady source id lets a listener find the stream again after WetDry restarts.
-        source_id = f"{NAME_PREFIX}{name}@{platform.node()}"
-        return self._lsl.StreamInfo(NAME_PREFIX + name, kind, channels, rate_hz, number_format, source_id)
+        source_id = published_source_id(name)
+        return self._lsl.StreamInfo(
+            PUBLISHED_PREFIX + name, kind, channels, rate_hz, number_format, source_id
+        )
 
     def _outlet(self, described: Any) -> Any:
         try:
@@ -84,3 +93,4 @@ def _add_details(description: Any, info: StreamInfo) -> None:
     description.append_child("reference").append_child_value("label", info.reference)
     description.append_child("acquisition").append_child_value("model", info.device)
     description.append_child_value(SIMULATED_KEY, str(info.simulated).lower())
+    description.append_child_value(OWN_DESCRIPTION_KEY, json.dumps(to_plain(info)))

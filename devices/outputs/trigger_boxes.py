@@ -61,7 +61,7 @@ class CedrusBox:
                 raise
             self.close()
         raise DeviceError(
-            f"No Cedrus device answered on {port}. Check the port; for a box of another make use serial:{port}."
+            f"No Cedrus device answered on {port}. Check the port; for another make use serial:{port}."
         )
 
     def set(self, code: int) -> None:
@@ -79,9 +79,8 @@ class CedrusBox:
             return False
         if b"_xid0" not in reply:
             self._write(b"c10")
-        self._write(
-            b"mp" + struct.pack("<I", 0)
-        )  # A pulse length of 0 holds the lines, like the other boxes.
+        # A pulse length of 0 holds the lines, like the other boxes.
+        self._write(b"mp" + struct.pack("<I", 0))
         return True
 
     def _write(self, command: bytes) -> None:

@@ -1,0 +1,1 @@
+"""OpenBCI's Cyton, with or without a Daisy."""

@@ -1,0 +1,1 @@
+"""Wearable Sensing's dry headsets."""

@@ -1,0 +1,1 @@
+"""Serial amplifiers whose frames a TOML file describes."""
