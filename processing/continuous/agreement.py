@@ -109,8 +109,8 @@ def warn_of_false_agreement(
     if abs(r) - abs(moments.r_without_hum) > NOTABLE_R:
         reader.warn(
             who,
-            f"mains hum explains much of {figure}, which is {r:z.2f} with it and {moments.r_without_hum:z.2f} "
-            "without. Use a band that ends below the mains.",
+            f"mains hum explains much of {figure}, which is {r:z.2f} with it and "
+            f"{moments.r_without_hum:z.2f} without. Judge the electrodes by a band below the mains.",
         )
     in_microvolts = first.stream.info.channels[first.columns[0]].unit == MICROVOLTS
     alike = in_microvolts and r > BRIDGE_R and moments.difference_rms < BRIDGE_UV

@@ -52,6 +52,35 @@ def interval(
     return estimate - half, estimate + half
 
 
+def dry_minus_wet(
+    dry: Sequence[Samples],
+    wet: Sequence[Samples],
+    counts: Sequence[int],
+    statistic: Callable[..., Samples],
+    method: Resampling,
+) -> tuple[float, Interval | None]:
+    """Of a statistic of each system's groups of rows, where each group is cut into its count of chunks.
+
+    Both systems saw the same brain, so their chunks are drawn together.
+    """
+
+    def difference(*sums: Samples) -> Samples:
+        dry_sums, wet_sums = zip(*(np.split(both, 2, axis=-1) for both in sums), strict=True)
+        return statistic(*dry_sums) - statistic(*wet_sums)
+
+    groups = [np.hstack([in_chunks(x, n), in_chunks(y, n)]) for x, y, n in zip(dry, wet, counts, strict=True)]
+    return float(difference(*(group.sum(axis=0) for group in groups))), interval(groups, difference, method)
+
+
+def counted(values: Samples) -> Samples:
+    """Rows of (value, 1), for `mean_of`."""
+    return np.column_stack([values, np.ones(len(values))])
+
+
+def mean_of(sums: Samples) -> Samples:
+    return sums[..., 0] / sums[..., 1]
+
+
 def mapped(bounds: Interval | None, function: Callable[[float], float]) -> Interval | None:
     return bounds and (float(function(bounds[0])), float(function(bounds[1])))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from processing.continuous.intervals import Interval
-from processing.continuous.method import Cutting, Resampling, Welch
+from processing.continuous.method import Cutting, Range, Resampling, Welch, hertz
 from processing.continuous.reading.reader import SYSTEMS
 from processing.sheet import NO_VALUE, Axis, Curve, Measure, Page, Plot, Role
 from processing.stream import Samples
@@ -14,7 +14,7 @@ from processing.stream import Samples
 INTERVAL = "95 % interval"
 FREQUENCY = Axis("Frequency", "Hz")
 DENSITY = Axis("Power density", "µV²/Hz", log=True)
-_PLOTS_A_PAGE = 8
+_ROWS_A_PAGE = 4
 _NAMED = 4
 
 
@@ -40,23 +40,20 @@ def numbers(values: Iterable[float | None]) -> Samples:
     return np.array(list(values), float)
 
 
-def estimates(
-    values: Sequence[float | None],
-    bounds: Sequence[Interval | None],
-    role: Role,
-    label: str,
-    shift: float = 0,
+def bars(
+    values: Sequence[float | None], bounds: Sequence[Interval | None], role: Role, label: str = ""
 ) -> Curve:
-    """A point with whiskers for each category."""
+    """One with whiskers for each category."""
     low, high = np.array([pair or (np.nan, np.nan) for pair in bounds], float).reshape(-1, 2).T
-    return Curve(np.arange(len(values)) + shift, numbers(values), role, label, "points", (low, high))
+    return Curve(np.arange(float(len(values))), numbers(values), role, label, "bars", (low, high))
 
 
 def paged(title: str, plots: Sequence[Plot], caption: str, columns: int = 2) -> tuple[Page, ...]:
     """As many pages as the plots need."""
-    starts = range(0, len(plots), _PLOTS_A_PAGE)
+    size = _ROWS_A_PAGE * columns
+    starts = range(0, len(plots), size)
     return tuple(
-        Page(f"{title} {n}" if n > 1 else title, tuple(plots[i : i + _PLOTS_A_PAGE]), columns, caption)
+        Page(f"{title} {n}" if n > 1 else title, tuple(plots[i : i + size]), columns, caption)
         for n, i in enumerate(starts, 1)
     )
 
@@ -83,9 +80,13 @@ def artifacts_sentence(method: Cutting) -> str:
     alike = "were cut from all signals of a comparison alike."
     return {
         "marked": f"Any stretches marked as artifacts {alike}",
-        "proposed": f"Stretches marked as artifacts, or detected by amplitude and standard deviation, {alike}",
+        "proposed": f"Artifacts, marked or detected by amplitude and standard deviation, {alike}",
         "none": "No artifacts were cut.",
     }[method.artifacts]
+
+
+def chebyshev_clause(band_hz: Range) -> str:
+    return f"the signals were filtered to {hertz(band_hz)} (Chebyshev type II, forwards and backwards)"
 
 
 def welch_sentence(method: Welch) -> str:
@@ -98,9 +99,7 @@ def welch_sentence(method: Welch) -> str:
 def bootstrap_sentence(method: Resampling, units: str = "contiguous chunks of time") -> str:
     if not method.resamples:
         return ""
-    return (
-        f"95 % intervals are from the standard error over {method.resamples} bootstrap resamples of {units}."
-    )
+    return f"95 % intervals rest on the standard error of {method.resamples} bootstrap resamples of {units}."
 
 
 def paragraph(*sentences: str) -> str:

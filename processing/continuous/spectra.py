@@ -17,6 +17,8 @@ from processing.stream import Indices, Samples
 
 LEAST_WINDOWS = 4
 NOTABLE_DB = 1.0
+USABLE_SHARE = 0.45
+"""Of the rate. Nearer its Nyquist frequency, an amplifier's own filter hides the signal."""
 _CHUNK_WINDOWS = 2  # A bootstrap's chunk lasts at least as long as so many windows.
 _BATCH_SAMPLES = 1 << 17
 
@@ -85,10 +87,10 @@ def too_few_windows(count: int, method: Welch) -> str:
 
 
 def reaches(reader: Reader, who: Sequence[str], trace: Trace, top_hz: float) -> bool:
-    """Warns if the rate is too low. Near its Nyquist frequency an amplifier's own filter hides the signal."""
-    if top_hz > 0.45 * trace.rate_hz:
+    """Warns if the rate is too low."""
+    if top_hz > USABLE_SHARE * trace.rate_hz:
         reader.warn(who, f"a rate of {trace.rate_hz:g} Hz is too low to measure up to {top_hz:g} Hz.")
-    return top_hz <= 0.45 * trace.rate_hz
+    return top_hz <= USABLE_SHARE * trace.rate_hz
 
 
 def window_starts(usable: Mask, rate_hz: float, method: Welch) -> tuple[int, Indices]:
@@ -124,7 +126,7 @@ def fourier(
 
 def in_band(frequencies_hz: Samples, band_hz: Range) -> Mask:
     """Edges included, also where an odd rate moves the bins off them by a hair."""
-    slack_hz = 0.1 * frequencies_hz[1]
+    slack_hz = 0.1 * (frequencies_hz[1] - frequencies_hz[0])
     return (frequencies_hz >= band_hz[0] - slack_hz) & (frequencies_hz <= band_hz[1] + slack_hz)
 
 

@@ -49,13 +49,11 @@ def _example(pair: PairCorrelation) -> Plot:
 
 
 def _by_block(pair: PairCorrelation) -> Plot:
-    blocks, shift = pair.blocks, 0.0 if pair.control_r is None else 0.12
-    curves = [
-        layout.estimates([x.r for x in blocks], [x.r_interval for x in blocks], Role.DRY, _MAIN, -shift)
-    ]
-    if shift:
+    blocks = pair.blocks
+    curves = [layout.bars([x.r for x in blocks], [x.r_interval for x in blocks], Role.DRY, _MAIN)]
+    if pair.control_r is not None:
         values, bounds = [x.control_r for x in blocks], [x.control_r_interval for x in blocks]
-        curves.append(layout.estimates(values, bounds, Role.CONTROL, _CONTROL, shift))
+        curves.append(layout.bars(values, bounds, Role.CONTROL, _CONTROL))
     title = f"{pair.name}: r = {Number(pair.r)}"
     return Plot(
         title, Axis("Block", categories=tuple(x.label for x in blocks)), layout.r_axis(curves), tuple(curves)
@@ -102,11 +100,10 @@ def _measures(pair: PairCorrelation) -> list[Measure]:
 def _methods(result: CorrelationResult) -> str:
     method, labels = result.parameters, [block.label for pair in result.pairs[:1] for block in pair.blocks]
     return layout.paragraph(
-        "Following Tăuțan and others, the signals were band-pass filtered "
-        f"({hertz(method.band_hz)}, Chebyshev type II, forwards and backwards) and put on one clock and rate.",
+        f"Following Tăuțan and others, {layout.chebyshev_clause(method.band_hz)} and put on one clock.",
         layout.artifacts_sentence(method),
         f"Pearson's r was computed between the dry and the wet signal ({', '.join(labels)}).",
-        f"Of each eyes-open block, the last {method.open_last_s:g} s were used." * (EYES_OPEN in labels),
+        f"At most the last {method.open_last_s:g} s of eyes open were used." * (EYES_OPEN in labels),
         "Two wet signals gave the control." * any(pair.control for pair in result.pairs),
         layout.bootstrap_sentence(method),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.analysis import Result, make_result
-from processing.continuous.intervals import Interval, decibels, in_chunks, interval
+from processing.continuous.intervals import Interval, decibels, dry_minus_wet, in_chunks, interval
 from processing.continuous.method import Choosing, Range, Resampling, Welch, hertz
 from processing.continuous.reading.parts import EYES_CLOSED, Part, choose_parts
 from processing.continuous.reading.reader import ROLES, SYSTEMS, Reader
@@ -200,11 +200,5 @@ def _difference(
 ) -> tuple[float | None, Interval | None]:
     if not all(role in levels for role in SYSTEMS):
         return None, None
-
-    def difference_db(sums: Samples) -> Samples:
-        return _snr_db(sums[..., :2]) - _snr_db(sums[..., 2:])
-
-    # Both systems saw the same brain, so their chunks are drawn together.
-    count = min(levels[role][1] for role in SYSTEMS)
-    chunks = np.hstack([in_chunks(levels[role][0], count) for role in SYSTEMS])
-    return float(difference_db(chunks.sum(axis=0))), interval([chunks], difference_db, method)
+    (dry, dry_chunks), (wet, wet_chunks) = (levels[role] for role in SYSTEMS)
+    return dry_minus_wet([dry], [wet], [min(dry_chunks, wet_chunks)], _snr_db, method)

@@ -95,8 +95,7 @@ def _methods(result: SpectrumResult) -> str:
         f"{method.walking_floor_uv2_hz:g} µV²/Hz was excluded."
     )
     return layout.paragraph(
-        "Following Tăuțan and others, the signals were band-pass filtered "
-        f"({hertz(method.filter_hz)}, Chebyshev type II, forwards and backwards).",
+        f"Following Tăuțan and others, {layout.chebyshev_clause(method.filter_hz)}.",
         layout.artifacts_sentence(method),
         walking * any(block.walking for block in blocks),
         layout.welch_sentence(method),

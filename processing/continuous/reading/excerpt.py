@@ -53,7 +53,7 @@ class Excerpt:
         return self.cut | self.dead | self.missing
 
     def levelled(self, holes: Mask) -> Samples:
-        """Held level through the holes, so that nothing in them, and no step across them, rings in a filter."""
+        """Held level through the holes, so that nothing in them or across them rings in a filter."""
         if not holes.any():
             return self.values - self.values[:1]
         with np.errstate(invalid="ignore"):

@@ -54,10 +54,10 @@ def is_walking(block: Span) -> bool:
     return "walking" in block.label.casefold()
 
 
-def choose_parts(timeline: Timeline, method: Choosing, usual: Sequence[str] = ()) -> list[Part]:
+def choose_parts(timeline: Timeline, method: Timing, usual: Sequence[str] = ()) -> list[Part]:
     """What the method names; else the `usual` blocks that there are; else all but the walking."""
     session = timeline.session
-    if method.events:
+    if isinstance(method, Choosing) and method.events:
         if method.blocks:
             raise AnalysisError("Choose either blocks or events. A span can limit either.")
         return [_after_events(timeline, method)]
@@ -67,7 +67,7 @@ def choose_parts(timeline: Timeline, method: Choosing, usual: Sequence[str] = ()
     return parts or [_unlabelled(session, method)]
 
 
-def one_part(timeline: Timeline, method: Choosing) -> Part:
+def one_part(timeline: Timeline, method: Timing) -> Part:
     """All that the method names, taken together."""
     parts = choose_parts(timeline, method)
     if len(parts) == 1:
