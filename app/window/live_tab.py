@@ -24,7 +24,7 @@ from widgets.traces.panel import TracePanel
 from widgets.traces.view import TraceView
 
 FRAME_MS = 16
-BEHIND_S = 0.2
+BEHIND_S = 0.3
 """Samples come in bursts. Drawn this much later, they reach the right edge evenly."""
 _KEPT_MARKERS = 512
 _SETTINGS_KEY = "live_display"
@@ -65,13 +65,14 @@ class LiveTab(QWidget):
 
     def advance(self, now_s: float) -> None:
         """Draws the frame for this reading of the host clock."""
-        feeds = self._feeds.values()
-        changed_from_s = min((feed.pull(now_s) for feed in feeds), default=math.inf)
+        feeds, edge_s = self._feeds.values(), now_s - BEHIND_S
+        # A few large pulls cost less than a small one for each frame.
+        changed_from_s = min((f.pull(now_s) for f in feeds if not f.reaches(edge_s)), default=math.inf)
         if self._markers is None:
             self._markers = Moments.of(self._events)
         bands = [band for feed in feeds for band in feed.bands]
         self.view.marks = Marks(bands, [self._markers, *(feed.triggers for feed in feeds)])
-        self.view.scroll_to(now_s - BEHIND_S - self.view.span_s, changed_from_s)
+        self.view.scroll_to(edge_s - self.view.span_s, changed_from_s)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()

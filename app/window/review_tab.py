@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence, QShowEvent
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from app.window.context import Context
 from app.window.review_edits import ReviewEdits
+from processing.artifacts import PROPOSED, Limits, propose
 from processing.display.lanes import Lane
 from processing.display.marks import Shade
 from processing.display.stage import Stage
@@ -19,9 +20,9 @@ from widgets.dialogs import FormDialog
 from widgets.traces.panel import bind_keys
 from widgets.traces.review.bars import EditBar, Footer
 from widgets.traces.review.browser import Browser
-from widgets.traces.review.dialogs import OFFSET_HINT, BlockDialog, Offset
+from widgets.traces.review.dialogs import OFFSET_HINT, PROPOSAL_HINT, BlockDialog, Offset
 
-_SETTINGS_KEY = "review_display"
+_SETTINGS_KEY, _LIMITS_KEY = "review_display", "artifact_limits"
 _STAGE_JOB, _PROPOSE_JOB = "review-stage", "review-propose"
 
 
@@ -156,8 +157,8 @@ class ReviewTab(QWidget):
     def _move_selected(self, start_s: float, stop_s: float) -> None:
         if self.stage and (span := self._selected):
             place, moved = self.view.selected, replace(span, start_s=start_s, stop_s=stop_s)
-            if span.kind is SpanKind.ARTIFACT:  # It is now the user's own, so a new proposal leaves it be.
-                moved = replace(moved, label=span.kind.value) if _is_proposed(span) else moved
+            if _is_proposed(span):  # It is now the user's own, so a new proposal leaves it be.
+                moved = replace(moved, label=span.kind.value)
             self.edits.replace_span(span, self.stage.from_axis(moved))
             self.view.select(place)
 
@@ -199,7 +200,8 @@ class ReviewTab(QWidget):
             text = f"Mark {lane.label.replace('&', '&&')} as {'good' if lane.bad else 'bad'}"
             menu.addAction(text, lambda: self._toggle_bad(lane))
         if self.stage:
-            whole = Span(*self.stage.limits_s, "", stream=self.stage.owner(lane.traces[0].stream))
+            stream = self.edits.session.stream(self.stage.owner(lane.traces[0].stream))
+            whole = self.stage.to_axis(Span(0.0, stream.duration_s, "", stream=stream.name))
             menu.addAction("Mark the whole recording as a block…", lambda: self._ask_block(whole, None))
         others = tuple(s for s in self.edits.session.spans if s.kind is not SpanKind.ARTIFACT)
         if len(others) < len(self.edits.session.spans):
@@ -215,11 +217,28 @@ class ReviewTab(QWidget):
         FormDialog(self, "Offset by hand", Offset(self.edits.session.manual_offset_s), OFFSET_HINT).ask(store)
 
     def _ask_proposal(self) -> None:
-        pass
+        limits = self._context.settings.get_as(_LIMITS_KEY, Limits, Limits())
+        FormDialog(self, "Propose artifacts", limits, PROPOSAL_HINT).ask(self._propose)
+
+    def _propose(self, limits: Limits) -> None:
+        def store(found: tuple[Span, ...]) -> None:
+            self.edits.change("the proposal", spans=(*_without_proposed(self.edits.session).spans, *found))
+            advice = (
+                "Press N to visit each, and Del to drop one." if found else "Lower the limits to find more."
+            )
+            self._context.notify(f"Artifacts proposed: {len(found)}. {advice}")
+
+        self._context.settings.set(_LIMITS_KEY, limits)
+        work = partial(propose, _without_proposed(self.edits.session), limits)
+        self._context.jobs.start("Looking for artifacts", work, store, key=_PROPOSE_JOB)
 
 
 def _is_proposed(span: Span) -> bool:
-    return False
+    return span.kind is SpanKind.ARTIFACT and span.label == PROPOSED
+
+
+def _without_proposed(session: Session) -> Session:
+    return replace(session, spans=tuple(span for span in session.spans if not _is_proposed(span)))
 
 
 @cache

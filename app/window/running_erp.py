@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 
-from app.presets import Preset, load_method, preset_files
+from app.presets import load_method, preset_files
 from app.recording.notices import Marked, Notice
 from app.window.context import Context
 from devices.driver import host_clock
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from processing.evoked.live import LiveErp
 
 MOST_PAIRS = 4
+_KEPT_IDLE_S = 300.0  # Amplifiers may stream all day, and memory must not grow meanwhile.
 _PULL_MS = 500
 _DEFAULT_METHOD = "auditory-erp"
 
@@ -32,11 +33,9 @@ class RunningErp(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.method_name = _DEFAULT_METHOD
-        self.preset: Preset | None = None
         self.live: LiveErp | None = None
         self.problem = ""
         """Why there is no `live`."""
-        self.simulated = False
         self._context = context
         self._pairs: tuple[Pair, ...] = ()
         self._recording = False
@@ -55,15 +54,16 @@ class RunningErp(QObject):
         self.method_name = method_name
         self.restart()
 
-    def restart(self) -> None:
-        self.live, self.problem, self.simulated = None, "", False
+    def restart(self, *, start_s: float | None = None) -> None:
+        self.live, self.problem = None, ""
         self._puller.stop()
         if self._pairs:
-            from processing.evoked.live import LiveErp
+            from processing.evoked.live import KEPT_S, LiveErp
 
+            kept_s = KEPT_S if self._recording else _KEPT_IDLE_S
             try:
-                self.preset = load_method(self.method_name, kind="erp")
-                self.live = LiveErp(self.preset.method, self._pairs, start_s=host_clock())
+                method = load_method(self.method_name, kind="erp").method
+                self.live = LiveErp(method, self._pairs, start_s or host_clock(), kept_s)
                 self._puller.start()
             except WetDryError as error:
                 self.problem = str(error)
@@ -73,7 +73,6 @@ class RunningErp(QObject):
         for slot in SLOTS:
             if self.live and (ring := self._context.recorder.ring(slot)):
                 self.live.pull(slot, ring)
-                self.simulated |= ring.info.simulated
         self.pulled.emit()
 
     def _follow(self, status: RecorderStatus) -> None:
@@ -83,7 +82,7 @@ class RunningErp(QObject):
         # A device that drops out in mid-recording must not take the average with it.
         if (recording and not was_recording) or (pairs != self._pairs and not (recording and self.live)):
             self._pairs = pairs
-            self.restart()
+            self.restart(start_s=status.origin_s if recording and not was_recording else None)
 
     def _mark(self, notice: Notice) -> None:
         if self.live and isinstance(notice, Marked):
@@ -98,7 +97,7 @@ class RunningErpView(ErpPanel):
         self._jobs, self._source = context.jobs, RunningErp.of(context)
         self._stale = self._working = False
         self.method_chosen.connect(self._source.use)
-        self.clear_button.clicked.connect(self._source.restart)
+        self.clear_button.clicked.connect(lambda: self._source.restart())
         self._source.pulled.connect(self._update)
         self._source.restarted.connect(self._start_afresh)
         self._start_afresh()
@@ -118,24 +117,21 @@ class RunningErpView(ErpPanel):
         live = self._source.live
         if live is None or self._working or not self.isVisible() or not (self._stale or live.due):
             return
-        self._stale, self._working = False, True
-        session = live.snapshot()
+        self._stale, session = False, live.snapshot()
+        if not session.events and not any(len(stream.trigger_changes) for stream in session.streams):
+            return
+        self._working = True
 
         def ended(outcome: Any) -> None:
             self._working = False
-            if live is self._source.live:
-                self._show(outcome)
+            if live is not self._source.live:
+                return
+            if isinstance(outcome, Exception):
+                self.show_message(str(outcome))
+            else:
+                self.show_result(outcome, simulated=session.simulated)
 
         self._jobs.start("", lambda _: live.analyse(session), ended, ended, cancellable=False)
-
-    def _show(self, outcome: Any) -> None:
-        from processing.analyses.erp.figures import average_plot
-
-        if isinstance(outcome, Exception) or self._source.preset is None:
-            self.show_message(str(outcome))
-        else:
-            plots = [average_plot(pair, self._source.preset.method) for pair in outcome.pairs]
-            self.show_plots(plots, outcome.warnings, simulated=self._source.simulated)
 
 
 def _erp_methods() -> dict[str, str]:

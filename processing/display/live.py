@@ -76,6 +76,9 @@ class LiveFeed:
         values[(ticks >= self._next_tick) | (ticks < self._next_tick - len(self._kept))] = np.nan
         return line_envelope(values, edges)
 
+    def reaches(self, time_s: float) -> bool:
+        return self._signal_origin_s + (self._next_tick - 1) / self._rate_hz >= time_s
+
     @property
     def _signal_origin_s(self) -> float:
         return self._origin_s - self._ring.info.delay_samples / self._rate_hz

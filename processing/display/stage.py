@@ -19,7 +19,7 @@ from processing.progress import Progress, no_progress, part
 from processing.session import Event, Session, Span, SpanKind
 from processing.sheet import Role
 from processing.stream import Stream
-from processing.suggestions import suggest_pairs
+from processing.suggestions import session_pairs
 from processing.timeline import Timeline
 from processing.triggers import pulses
 
@@ -35,7 +35,7 @@ class Stage:
         clocks = {stream.name: _clock(timeline, stream.name) for stream in session.streams}
         self.simultaneous = all(clocks.values())
         self.alignment = timeline.alignment(*dry_and_wet(session)) if count > 1 else None
-        self.pairs = session.pairs or suggest_pairs({stream.name: stream.info for stream in session.streams})
+        self.pairs = session_pairs(session)
         self._to_stream = {name: clock or ClockMap.line(0.0) for name, clock in clocks.items()}
         self._to_axis = {name: clock.inverse() for name, clock in self._to_stream.items()}
         self._overviews = {

@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
 
-from processing.sheet import Page, Plot
 from widgets import theme
 from widgets.traces.controls import Choice
+from widgets.traces.erp_plot import ErpPlot
 
 if TYPE_CHECKING:
-    from widgets.sheets.page_view import PageView
+    from processing.analyses.erp.results import ErpPair, ErpResult
 
 
 class ErpPanel(QFrame):
@@ -22,7 +23,7 @@ class ErpPanel(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.setMinimumWidth(250)
-        self.plots: Sequence[Plot] = ()
+        self.plots: list[ErpPlot] = []
         self.heading = theme.plain_label("", "heading")
         self.methods = Choice("The method of the running average", methods, None)
         self.methods.setMinimumWidth(100)
@@ -34,36 +35,48 @@ class ErpPanel(QFrame):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(12)
         self.warning = theme.plain_label(style="warning", wrap=True)
-        self._page: PageView | None = None
+        self._plot_column = QVBoxLayout()
         row = QHBoxLayout()
         row.addWidget(self.methods, 1)
         row.addWidget(self.clear_button)
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(8, 8, 8, 6)
-        self._column.addWidget(self.heading)
-        self._column.addLayout(row)
-        self._column.addWidget(self.message, 1)
-        self._column.addWidget(self.warning)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(8, 8, 8, 6)
+        column.addWidget(self.heading)
+        column.addLayout(row)
+        column.addWidget(self.message, 1)
+        column.addLayout(self._plot_column, 1)
+        column.addStretch()
+        column.addWidget(self.warning)
 
     def show_method(self, name: str) -> None:
         self.methods.choose(name)
 
     def show_message(self, text: str) -> None:
         self.message.setText(text)
-        self.show_plots((), (), simulated=False)
+        self._show_pairs(())
+        self._show_notes((), simulated=False)
 
-    def show_plots(self, plots: Sequence[Plot], warnings: Sequence[str], *, simulated: bool) -> None:
-        self.plots = plots
+    def show_result(self, result: "ErpResult", *, simulated: bool) -> None:
+        self._show_pairs(result.pairs)
+        self._show_notes(result.warnings, simulated=simulated)
+
+    def _show_pairs(self, pairs: Sequence["ErpPair"]) -> None:
+        """On one scale, so that they can be compared."""
+        while len(self.plots) > len(pairs):
+            plot = self.plots.pop()
+            plot.hide()
+            plot.deleteLater()
+        for pair in pairs[len(self.plots) :]:
+            self.plots.append(ErpPlot(pair))
+            self._plot_column.addWidget(self.plots[-1], 1)
+        averages = [erp.average_uv for pair in pairs for erp in pair.sides.values()]
+        reach_uv = max((float(np.abs(x).max()) for x in averages if x is not None), default=0.0) or 1.0
+        for plot, pair in zip(self.plots, pairs, strict=True):
+            plot.show_pair(pair, reach_uv)
+        self.message.setVisible(not pairs)
+
+    def _show_notes(self, warnings: Sequence[str], *, simulated: bool) -> None:
         self.heading.setText("Running ERP (simulated)" if simulated else "Running ERP")
-        self.message.setVisible(not plots)
         self.warning.setVisible(bool(warnings))
         self.warning.setText(f"{len(warnings)} warning{'s' * (len(warnings) > 1)}: point here to read")
         self.warning.setToolTip(theme.plain_tip("\n\n".join(warnings)))
-        if plots and self._page is None:
-            from widgets.sheets.page_view import PageView  # pyqtgraph is slow to load.
-
-            self._page = PageView()
-            self._column.insertWidget(self._column.indexOf(self.warning), self._page, 1)
-        if self._page:
-            self._page.setVisible(bool(plots))
-            self._page.show_page(Page("Running ERP", tuple(plots), columns=1) if plots else None)

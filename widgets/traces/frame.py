@@ -8,6 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QRect
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QWidget
 
 from processing.display.lanes import Lane
 from processing.stream import Samples
@@ -59,10 +61,20 @@ class Frame:
     def scale_bar(self) -> tuple[float, float]:
         """A round number of microvolts, and its length in pixels."""
         px_per_uv = self.lane_px / self.lane_uv
-        most_uv = _LONGEST_BAR_PX / px_per_uv
-        decade = 10.0 ** math.floor(math.log10(most_uv))
-        bar_uv = max((step * decade for step in (2, 5) if step * decade <= most_uv), default=decade)
+        bar_uv = round_down(_LONGEST_BAR_PX / px_per_uv)
         return bar_uv, bar_uv * px_per_uv
+
+
+def small_font(widget: QWidget) -> QFont:
+    font = widget.font()
+    font.setPointSizeF(font.pointSizeF() * 0.9)
+    return font
+
+
+def round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return max((step * decade for step in (2, 5) if step * decade <= value), default=decade)
 
 
 def runs(values: Sequence[object]) -> list[tuple[object, int, int]]:

@@ -45,12 +45,13 @@ def paint_time_axis(painter: QPainter, frame: Frame, *, ago: bool) -> None:
     painter.setPen(theme.muted())
     for x, time_s in _ticks(frame, ago):
         text = clock_text(time_s) if not ago else f"−{-time_s:g} s" if time_s else "now"
-        painter.drawText(QRectF(x - 40, bottom + 3, 80, painter.fontMetrics().height()), _CENTRE, text)
+        painter.fillRect(round(x), round(bottom), 1, 4, theme.line())
+        painter.drawText(QRectF(x - 40, bottom + 4, 80, painter.fontMetrics().height()), _CENTRE, text)
 
 
-def paint_grid(painter: QPainter, frame: Frame, *, ago: bool) -> None:
+def paint_grid(painter: QPainter, frame: Frame) -> None:
     colour = theme.faded(theme.foreground(), 0.07)
-    for x, _ in _ticks(frame, ago):
+    for x, _ in _ticks(frame, ago=False):
         painter.fillRect(round(x), frame.plot.top(), 1, frame.plot.height(), colour)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
@@ -107,17 +106,19 @@ def _paint_triggers(painter: QPainter, frame: Frame, places: _Places, colour: QC
 
 def _visible(frame: Frame, moments: Moments) -> _Places:
     """At most one for each pixel, so that the cost does not grow with the session."""
-    first, stop = np.searchsorted(moments.times_s, (frame.start_s, frame.stop_s))
+    times_s = moments.times_s
+    first, stop = times_s.searchsorted((frame.start_s, frame.stop_s)).tolist()
     if first == stop:
         return []
-    xs, kept = np.unique(frame.x(moments.times_s[first:stop]).astype(int), return_index=True)
-    return [(x, moments.labels[first + index]) for x, index in zip(xs.tolist(), kept.tolist(), strict=True)]
+    xs = frame.x(times_s[first:stop]).astype(int)
+    kept = [0, *((xs[1:] != xs[:-1]).nonzero()[0] + 1).tolist()]
+    return [(int(xs[index]), moments.labels[first + index]) for index in kept]
 
 
 def _name_moments(painter: QPainter, frame: Frame, shown: Sequence[tuple[Moments, _Places]]) -> None:
     """Those that fall together get one name, a marker's before a trigger's code, if there is room."""
     everything = sorted((x, moments.is_trigger, label) for moments, places in shown for x, label in places)
-    metrics, first = painter.fontMetrics(), 0
+    metrics, colours, first = painter.fontMetrics(), (theme.foreground(), theme.muted()), 0
     for last, (x, _, _) in enumerate(everything):
         room = (everything[last + 1][0] if last + 1 < len(everything) else frame.plot.right()) - x
         if room <= _TOGETHER_PX:
@@ -125,6 +126,6 @@ def _name_moments(painter: QPainter, frame: Frame, shown: Sequence[tuple[Moments
         _, is_trigger, label = min(everything[first : last + 1], key=lambda moment: moment[1])
         first, room = last + 1, min(room, _LONGEST_NAME_PX) - 8
         if room > 2 * _CROWDED_PX or (room > 0 and metrics.horizontalAdvance(label) <= room):
-            painter.setPen(theme.muted() if is_trigger else theme.foreground())
+            painter.setPen(colours[is_trigger])
             text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, room + 1)
             painter.drawText(QPointF(x + 5, frame.plot.top() - 4), text)

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from PySide6.QtGui import QColor, QImage, QPainter
 
@@ -110,7 +109,9 @@ class Picture:
         return first, last
 
     def _widened(self, extreme: np.ufunc, values: Block) -> Block:
-        return extreme.reduce(sliding_window_view(values, self._pen_slices, axis=0).transpose(2, 0, 1))
+        for _ in range(self._pen_slices - 1):
+            values = extreme(values[:-1], values[1:])
+        return values
 
     def _fill(self, tops: NDArray[np.int32], bottoms: NDArray[np.int32]) -> NDArray[np.uint32]:
         """Columns x rows of pixels. Ink is added where a stroke begins and taken away where it ends."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
-from PySide6.QtGui import QFont, QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from processing.display.envelope import Feed
@@ -13,7 +13,7 @@ from processing.display.marks import Marks
 from processing.errors import WetDryError
 from widgets import theme
 from widgets.traces import margins, overlays
-from widgets.traces.frame import Frame
+from widgets.traces.frame import Frame, small_font
 from widgets.traces.picture import INKS, Layout, Picture
 
 _STRIP_PX = overlays.STRIP_ROWS * overlays.STRIP_ROW_PX
@@ -65,7 +65,7 @@ class TraceView(QWidget):
 
     def show_traces(self, lanes: Sequence[Lane], feeds: Mapping[str, Feed]) -> None:
         self.lanes, self._feeds, self._picture = lanes, feeds, None
-        metrics = QFontMetrics(self._small_font())
+        metrics = QFontMetrics(small_font(self))
         widest = max((metrics.horizontalAdvance(lane.label) for lane in lanes), default=0)
         self._label_px = min(max(widest + 2, _LABEL_WIDTHS_PX[0]), _LABEL_WIDTHS_PX[1])
         self.update()
@@ -75,8 +75,9 @@ class TraceView(QWidget):
         self.update(self._moving_part())
 
     def set_scales(self, span_s: float, lane_uv: float) -> None:
-        self.span_s, self.lane_uv = span_s, lane_uv
-        self.update()
+        if (span_s, lane_uv) != (self.span_s, self.lane_uv):
+            self.span_s, self.lane_uv = span_s, lane_uv
+            self.update()
 
     def scroll_to(self, start_s: float, changed_from_s: float = math.inf) -> None:
         """`changed_from_s` is the earliest time at which the feeds now differ from what they gave before."""
@@ -89,7 +90,7 @@ class TraceView(QWidget):
             if picture is None:
                 self._paint_message(painter)
                 return
-            painter.setFont(self._small_font())
+            painter.setFont(small_font(self))
             moving = self._moving_part()
             if moving.contains(event.rect()):
                 painter.fillRect(moving.adjusted(0, 0, 0, 1 - frame.plot.height()), theme.background())
@@ -97,8 +98,9 @@ class TraceView(QWidget):
                 self._paint_margins(painter, frame)
             painter.setClipRect(moving)
             picture.paint(painter, frame.plot.left(), frame.plot.top())
-            margins.paint_grid(painter, frame, ago=self._live)
-            overlays.veil_bad_lanes(painter, frame)
+            if not self._live:  # A still grid is of little use over moving traces, and costs each frame.
+                margins.paint_grid(painter, frame)
+                overlays.veil_bad_lanes(painter, frame)
             overlays.paint_marks(painter, frame, self.marks, self.selected)
 
     def event(self, event: QEvent) -> bool:
@@ -178,8 +180,3 @@ class TraceView(QWidget):
         painter.setPen(theme.foreground())
         above = QRect(0, 0, self.width(), middle - 8)
         painter.drawText(above, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom, heading)
-
-    def _small_font(self) -> QFont:
-        font = self.font()
-        font.setPointSizeF(font.pointSizeF() * 0.9)
-        return font

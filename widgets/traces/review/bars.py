@@ -38,11 +38,14 @@ class EditBar(QWidget):
                 row.addSpacing(10)
             row.addWidget(widget)
         row.addWidget(self.summary, 1)
-        self._edits = edits
         self.undo.clicked.connect(edits.undo)
         self.redo.clicked.connect(edits.redo)
-        edits.indexChanged.connect(self._show_steps)
-        self._show_steps()
+        self.undo.setEnabled(edits.canUndo())
+        self.redo.setEnabled(edits.canRedo())
+        edits.canUndoChanged.connect(self.undo.setEnabled)
+        edits.canRedoChanged.connect(self.redo.setEnabled)
+        edits.undoTextChanged.connect(self._name_undo)
+        edits.redoTextChanged.connect(self._name_redo)
 
     def show_summary(self, marks: Marks, limits_s: tuple[float, float], bad_channels: int) -> None:
         artifacts = [band for band in marks.bands if band.shade is Shade.ARTIFACT]
@@ -51,11 +54,11 @@ class EditBar(QWidget):
         parts += [_counted(bad_channels, "bad channel")] if bad_channels else []
         self.summary.setText("; ".join(parts) or "Click a channel's name to mark it bad")
 
-    def _show_steps(self) -> None:
-        self.undo.setEnabled(self._edits.canUndo())
-        self.redo.setEnabled(self._edits.canRedo())
-        self.undo.setToolTip(f"Undo {self._edits.undoText()} (Ctrl+Z)")
-        self.redo.setToolTip(f"Redo {self._edits.redoText()} (Ctrl+Y)")
+    def _name_undo(self, step: str) -> None:
+        self.undo.setToolTip(f"Undo {step} (Ctrl+Z)")
+
+    def _name_redo(self, step: str) -> None:
+        self.redo.setToolTip(f"Redo {step} (Ctrl+Y)")
 
 
 class Footer(QWidget):

@@ -12,6 +12,10 @@ from widgets.dialogs import FormDialog
 
 _WEEK_S = 7 * 24 * 3600
 _BLOCK_HINT = "Analyses find a block by its label. Choose one that they know, or type your own."
+PROPOSAL_HINT = (
+    "Marks each stretch in which a signal of the pairs passes one of these limits. It replaces the last "
+    "proposal, but for the artifacts that you have moved or resized."
+)
 OFFSET_HINT = (
     "Dry time minus wet time at the same moment, each counted from its own first sample. A larger offset "
     "moves the wet traces to the right. Leave it empty to use what the recording itself shows."

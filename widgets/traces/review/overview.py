@@ -11,7 +11,7 @@ from processing.display.marks import Marks, Shade
 from processing.display.stored import Activity
 from widgets import theme
 from widgets.theme import faded
-from widgets.traces.frame import clock_text, round_times_s
+from widgets.traces.frame import clock_text, round_times_s, small_font
 from widgets.traces.overlays import shade_colour
 
 _BLOCKS_PX, _EVENTS_PX, _AXIS_PX = 14, 3, 15
@@ -76,9 +76,7 @@ class OverviewStrip(QWidget):
         return (time_s - first_s) * self.width() / (last_s - first_s)
 
     def _paint_session(self, painter: QPainter) -> None:
-        font = self.font()
-        font.setPointSizeF(font.pointSizeF() * 0.85)
-        painter.setFont(font)
+        painter.setFont(small_font(self))
         floor = self.height() - _AXIS_PX
         roles = list(dict.fromkeys(activity.role for activity in self._activities))
         for activity in self._activities:

@@ -1,0 +1,66 @@
+"""Both simulated amplifiers in the Live tab for ten minutes: the frame rate, and whether memory grows.
+
+The running ERP gathers up to five minutes of the pairs' channels, so the second half is what must be flat.
+It reads memory from /proc, so it needs Linux.
+"""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import Row, is_quick, print_rows
+from benchmarks.screen import PaintTimes, open_window, run_for, wait_until
+from processing.status import SLOTS
+
+PARTS = 20
+
+
+def resident_mib(process_id: int | str | None) -> float:
+    lines = Path(f"/proc/{process_id}/status").read_text().splitlines()
+    return next(int(line.split()[1]) / 1024 for line in lines if line.startswith("VmRSS"))
+
+
+def main() -> None:
+    seconds = 20 if is_quick(__doc__) else 600
+    with open_window() as window:
+        recorder = window.context.recorder
+        for slot in SLOTS:
+            recorder.connect(slot, "sim")
+        tab = window.show_step("Live")
+        wait_until(lambda: all(map(recorder.ring, SLOTS)))
+        painted, parts = PaintTimes(tab.view), []
+        for _ in range(PARTS):
+            painted.times_s.clear()
+            start_s = time.perf_counter()
+            run_for(seconds / PARTS)
+            between_ms = 1000 * (time.perf_counter() - start_s) / len(painted.times_s)
+            parts.append((between_ms, resident_mib("self"), resident_mib(recorder.process_id)))
+    between_ms, *memories = np.transpose(parts)
+    rows = [
+        Row(
+            f"Time between frames, in the worst {seconds / PARTS:g} s",
+            between_ms.max(),
+            "ms",
+            limit=1000 / 30,
+        )
+    ]
+    for name, mib in zip(("window", "recorder"), memories, strict=True):
+        for since, earlier, limit in (
+            ("a tenth", mib[PARTS // 10 - 1], 1.15),
+            ("half", mib[PARTS // 2 - 1], 1.05),
+        ):
+            rows.append(
+                Row(
+                    f"Memory of the {name}: at the end, against {since} of the way",
+                    mib[-1],
+                    "MiB",
+                    earlier,
+                    limit,
+                )
+            )
+    print_rows(f"Streaming for {seconds} s", rows)
+
+
+if __name__ == "__main__":
+    main()
