@@ -19,7 +19,6 @@ class Timeline:
     def __init__(self, session: Session) -> None:
         self.session = session
         self._alignments: dict[tuple[str, str], Alignment] = {}
-        self._host_clocks: dict[str, ClockMap | None] = {}
 
     def alignment(self, a: str, b: str) -> Alignment:
         """Of two streams, in whichever order makes the dry one dry."""
@@ -89,9 +88,7 @@ class Timeline:
         return next(filter(has_stamps, self.session.streams), self.session.streams[0]).name
 
     def _host_clock(self, stream: str) -> ClockMap | None:
-        if stream not in self._host_clocks:
-            self._host_clocks[stream] = fit_host_clock(self.session.stream(stream))
-        return self._host_clocks[stream]
+        return fit_host_clock(self.session.stream(stream))
 
     def dry_first(self, a: str, b: str) -> tuple[str, str]:
         order = [*dry_and_wet(self.session), *(stream.name for stream in self.session.streams)]

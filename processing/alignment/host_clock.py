@@ -4,6 +4,7 @@ A sample can arrive late but never early, so the line is fitted to the earliest 
 """
 
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -17,6 +18,9 @@ _ENVELOPE_STAMPS = 8
 _ENVELOPE_POINTS = 120
 _LEAST_NOISE_S = 1e-4
 
+# Every analysis asks again, and a stream never changes.
+_fits: WeakKeyDictionary[Stream, ClockMap | None] = WeakKeyDictionary()
+
 
 def has_stamps(stream: Stream) -> bool:
     return stream.stamps is not None and stream.stamps.shape[0] > 0
@@ -24,6 +28,12 @@ def has_stamps(stream: Stream) -> bool:
 
 def fit_host_clock(stream: Stream) -> ClockMap | None:
     """From stream time to session time; None for a stream with no stamps."""
+    if stream not in _fits:
+        _fits[stream] = _fit(stream)
+    return _fits[stream]
+
+
+def _fit(stream: Stream) -> ClockMap | None:
     stamps = np.empty((0, 2)) if stream.stamps is None else np.asarray(stream.stamps[:], float).reshape(-1, 2)
     stamps = stamps[np.isfinite(stamps).all(axis=1)]
     if not len(stamps):

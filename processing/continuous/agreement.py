@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Moments:
     @property
     def difference_rms(self) -> float:
         xx, yy, xy = _covariances(self.rows.sum(axis=0))
-        return math.sqrt(max(xx + yy - 2 * xy, 0.0))
+        return math.sqrt(max(float(xx + yy - 2 * xy), 0.0))
 
 
 def mains_candidates_hz(session: Session, stated_hz: float | None = None) -> tuple[float, ...]:
@@ -76,13 +77,14 @@ def measure_moments(
     hum = _hum_basis(mains_candidates_hz(reader.timeline.session, mains_hz), first.rate_hz, length)
     without_hum = rows.copy()
     without_hum[:, 3:] -= np.column_stack(_products(x @ hum, y @ hum))
-    suspect, kept = in_frames(first.suspect | second.suspect, length).any(axis=1), counts > 0
+    suspect, kept = in_frames(first.suspect | second.suspect, length).max(axis=1), counts > 0
     return Moments(first.times_s[::length][kept], rows[kept], without_hum[kept], suspect[kept], first.rate_hz)
 
 
 def pooled(parts: Sequence[Moments]) -> Moments:
     keys = ("times_s", "rows", "rows_without_hum", "suspect")
-    return replace(parts[0], **{key: np.concatenate([getattr(x, key) for x in parts]) for key in keys})
+    times_s, rows, without_hum, suspect = (np.concatenate([getattr(x, key) for x in parts]) for key in keys)
+    return Moments(times_s, rows, without_hum, suspect, parts[0].rate_hz)
 
 
 def pearson(sums: Samples) -> Samples:
@@ -94,7 +96,9 @@ def pearson(sums: Samples) -> Samples:
 def r_interval(parts: Sequence[Moments], method: Resampling) -> Interval | None:
     """Of the parts' pooled r, on Fisher's scale."""
     groups = [in_chunks(x.rows, chunk_count(len(x.rows), _CHUNK_FRAMES)) for x in parts]
-    return mapped(interval(groups, lambda *sums: np.arctanh(pearson(sum(sums))), method), math.tanh)
+    return mapped(
+        interval(groups, lambda *sums: np.arctanh(pearson(reduce(np.add, sums))), method), math.tanh
+    )
 
 
 def warn_of_false_agreement(

@@ -8,8 +8,10 @@ import numpy as np
 from processing.continuous.intervals import Interval
 from processing.continuous.method import Cutting, Range, Resampling, Welch, hertz
 from processing.continuous.reading.reader import SYSTEMS
-from processing.sheet import NO_VALUE, Axis, Curve, Measure, Page, Plot, Role
+from processing.sheet import NO_VALUE, Axis, Curve, Measure, Number, Page, Plot, Role
 from processing.stream import Samples
+
+Rows = tuple[tuple[str | Number, ...], ...]
 
 INTERVAL = "95 % interval"
 FREQUENCY = Axis("Frequency", "Hz")

@@ -121,7 +121,7 @@ def fourier(
         rows *= taper
         spectra[first : first + batch] = np.fft.rfft(rows)[:, :bins]
     spectra[:, 0] /= np.sqrt(2)
-    return step_hz * np.arange(bins), spectra
+    return np.arange(bins, dtype=float) * step_hz, spectra
 
 
 def in_band(frequencies_hz: Samples, band_hz: Range) -> Mask:

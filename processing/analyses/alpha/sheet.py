@@ -51,7 +51,7 @@ def _spectra(pair: PairAlpha, alpha_hz: Range) -> Plot:
 
 
 def _headline(result: AlphaResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             *(Number(of(side, "ratio_db"), 1) for side in (pair.dry, pair.wet)),
@@ -64,7 +64,7 @@ def _headline(result: AlphaResult) -> Grid:
 
 
 def _details(result: AlphaResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             str(role),

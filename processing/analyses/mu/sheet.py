@@ -74,7 +74,7 @@ def _bars(pair: PairMu) -> Plot:
 
 
 def _grid(result: MuResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             str(role),

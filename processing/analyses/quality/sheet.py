@@ -77,7 +77,7 @@ def _power(pair: PairQuality, role: Role, band: str) -> float | None:
 
 
 def _bands(result: QualityResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             f"{band.name}, {hertz(band.band_hz)}",
@@ -95,7 +95,7 @@ def _bands(result: QualityResult) -> Grid:
 
 
 def _agreement(result: QualityResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             x.name,
             Number(x.r, 3),

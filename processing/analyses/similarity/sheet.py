@@ -48,7 +48,7 @@ def _scatter(title: str, points: Samples) -> Plot:
 
 def _canonical_plot(canonical: Canonical) -> Plot:
     count = len(canonical.canonical_r)
-    curves = (layout.bars(canonical.canonical_r.tolist(), [None] * count, Role.NEUTRAL),)
+    curves = (Curve(np.arange(float(count)), canonical.canonical_r, style="points"),)
     x = Axis("Component", categories=tuple(str(n + 1) for n in range(count)))
     return Plot(
         "Canonical correlation", x, layout.r_axis(curves), curves, (Guide("y", canonical.chance_r, "Chance"),)
@@ -56,7 +56,7 @@ def _canonical_plot(canonical: Canonical) -> Plot:
 
 
 def _tests(result: SimilarityResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             x.name,
             Number(x.r, 3),
@@ -71,7 +71,7 @@ def _tests(result: SimilarityResult) -> Grid:
 
 
 def _canonical_grid(canonical: Canonical) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (str(n), Number(r, 3), Number(canonical.chance_r if n == 1 else None, 3))
         for n, r in enumerate(canonical.canonical_r.tolist(), 1)
     )
@@ -79,7 +79,7 @@ def _canonical_grid(canonical: Canonical) -> Grid:
 
 
 def _equation_5(result: SimilarityResult) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (pair.name, str(role), *(Number(x, 1) for x in (side.mean_uv, side.sd_uv, side.equation_5_db)))
         for pair in result.pairs
         for role, side in sides(pair)

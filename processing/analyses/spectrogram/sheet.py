@@ -19,7 +19,7 @@ _SCALE_PERCENTILES = (2, 99.5)
 
 def lay_out(result: SpectrogramResult) -> Sheet:
     method = result.parameters
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (pair.name, str(role), *(Number(x, 1) for x in _alpha_spread(side)))
         for pair in result.pairs
         for role, side in sides(pair)

@@ -54,7 +54,7 @@ def _measure(pair: PairSpectrum, block: Block, title: str) -> Measure:
 
 
 def _headline(title: str, blocks: list[tuple[PairSpectrum, Block]]) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             block.label,
@@ -68,7 +68,7 @@ def _headline(title: str, blocks: list[tuple[PairSpectrum, Block]]) -> Grid:
 
 
 def _details(blocks: list[tuple[PairSpectrum, Block]]) -> Grid:
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             block.label,

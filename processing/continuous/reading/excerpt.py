@@ -19,6 +19,7 @@ _PADDING_S = 4.0  # Read on either side, for filters to settle in.
 _STILL_S = 0.1  # No living EEG keeps one value for so long.
 _LEAST_STILL_SAMPLES = 8
 _CLIPPED_SAMPLES = 3
+_LEVEL_S = 0.1  # Whole cycles of either mains.
 _READ_SAMPLES = 1 << 18
 
 
@@ -53,14 +54,22 @@ class Excerpt:
         return self.cut | self.dead | self.missing
 
     def levelled(self, holes: Mask) -> Samples:
-        """Held level through the holes, so that nothing in them or across them rings in a filter."""
-        if not holes.any():
-            return self.values - self.values[:1]
-        with np.errstate(invalid="ignore"):
-            steps = np.diff(self.values, prepend=self.values[0])
-        steps[holes] = 0.0
-        steps[1:][holes[:-1]] = 0.0
-        return np.cumsum(steps, out=steps)
+        """Held level through the holes, so that nothing in them or across them rings in a filter.
+
+        A level is a short mean. One sample would bring its share of hum and noise in as a step.
+        """
+        output, level = np.zeros(len(self.values)), 0.0
+        taper = np.hanning(round(_LEVEL_S * self.rate_hz) + 3)[1:-1]
+        taper /= taper.sum()
+        sound = runs(~holes)
+        for (start, stop), resume in zip(sound, [*sound[1:, 0], len(output)], strict=False):
+            run = self.values[start:stop]
+            ends = run[: len(taper)], run[-len(taper) :]
+            head, tail = (end @ taper if len(end) == len(taper) else end.mean() for end in ends)
+            output[start:stop] = run + (level - head)
+            output[stop:resume] = level = level + tail - head
+        output[:1], output[-1:] = 0.0, level  # A zero-phase filter mirrors the signal in these two.
+        return output
 
     def ranges_s(self, mask: Mask) -> Samples:
         """The times that a mask covers."""

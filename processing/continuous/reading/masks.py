@@ -24,6 +24,13 @@ def widened(mask: Mask, samples: int) -> Mask:
     return filled(runs(mask) + np.array([-samples, samples]), len(mask))
 
 
+def with_ends(mask: Mask, samples: int) -> Mask:
+    """Widened, and with as many samples at either end."""
+    mask = widened(mask, samples)
+    mask[:samples] = mask[max(len(mask) - samples, 0) :] = True
+    return mask
+
+
 def within(times_s: Samples, ranges_s: ArrayLike) -> Mask:
     """Which of some rising times lie in any of the ranges [start, stop)."""
     return filled(np.searchsorted(times_s, np.reshape(ranges_s, (-1, 2))), len(times_s))

@@ -6,7 +6,8 @@ import numpy as np
 
 from processing import filters
 from processing.continuous.reading.excerpt import Excerpt
-from processing.continuous.reading.masks import Mask, in_frames, widened, within
+from processing.continuous.reading.masks import Mask, in_frames, widened, with_ends, within
+from processing.continuous.reading.trace import RINGING_S
 from processing.parameters import parameter
 from processing.stream import Samples
 
@@ -30,7 +31,7 @@ USUAL_LIMITS = Limits()
 def find_outliers(excerpt: Excerpt, blocks_s: Samples, limits: Limits = USUAL_LIMITS) -> Mask:
     """What is usual is judged within each of the ranges `blocks_s`, since a task changes it."""
     holes, rate_hz = excerpt.holes, excerpt.rate_hz
-    judged = excerpt.chosen & ~holes
+    judged = excerpt.chosen & ~with_ends(holes, round(RINGING_S * rate_hz))
     if rate_hz < _LEAST_RATE_HZ or not judged.any():
         return np.zeros(len(judged), bool)
     band = filters.butterworth(_BAND_HZ[0], min(_BAND_HZ[1], 0.4 * rate_hz), rate_hz, 2)
@@ -50,4 +51,4 @@ def find_outliers(excerpt: Excerpt, blocks_s: Samples, limits: Limits = USUAL_LI
     found = (sds > limits.sd_factor * usual) | (peaks > limits.peak_factor * usual)
     if excerpt.in_microvolts:
         found |= peaks > limits.amplitude_uv
-    return widened(np.repeat(found, length)[: len(judged)], length // 2) & judged
+    return widened(np.repeat(found, length)[: len(judged)], length // 2) & excerpt.chosen & ~holes

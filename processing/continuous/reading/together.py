@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from processing.continuous.reading.masks import widened, within
+from processing.continuous.reading.masks import with_ends, within
 from processing.continuous.reading.trace import Trace
 from processing.stream import Samples
 from processing.timeline import Timeline
@@ -30,8 +30,7 @@ def _resampled(timeline: Timeline, trace: Trace, leader: Trace) -> Trace:
     times_s = timeline.convert(leader.times_s, leader.clock, trace.clock)
     positions = np.interp(times_s, trace.times_s, np.arange(len(trace.times_s)))
     nearest = np.rint(positions).astype(np.int64)
-    holes = widened(trace.holes, _HALF_TAPS)
-    holes[:_HALF_TAPS] = holes[-_HALF_TAPS:] = True  # Times beyond the ends also land here.
+    holes = with_ends(trace.holes, _HALF_TAPS)  # Times beyond the ends also land in these.
 
     alignment = timeline.alignment(leader.clock, trace.clock)
     wet_clock = timeline.dry_first(leader.clock, trace.clock)[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from processing import filters
 from processing.continuous.method import Range
-from processing.continuous.reading.masks import Mask, widened
+from processing.continuous.reading.masks import Mask, with_ends
 from processing.signals import Signal
 from processing.stream import Samples
 
@@ -43,9 +43,7 @@ class Trace:
         return np.count_nonzero(self.usable) / self.rate_hz
 
     def filtered(self, apply: Filter) -> "Trace":
-        ringing = round(RINGING_S * self.rate_hz)
-        holes = widened(self.holes, ringing)
-        holes[:ringing] = holes[len(holes) - ringing :] = True
+        holes = with_ends(self.holes, round(RINGING_S * self.rate_hz))
         return replace(self, values=apply(self.values, self.rate_hz), holes=holes)
 
 
