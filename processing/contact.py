@@ -40,7 +40,8 @@ def carrier_amplitudes(samples: ArrayLike, info: StreamInfo) -> Samples:
         return np.append(electrodes, np.nan)
     electrodes[usable] = tone_amplitudes(values[:, usable], info.rate_hz, carrier.electrode_hz)
     shared = tone_amplitudes(values[:, usable], info.rate_hz, carrier.cmf_hz)
-    cmf = float(np.nanmedian(shared)) if np.isfinite(shared).any() else np.nan
+    shared = shared[np.isfinite(shared)]
+    cmf = float(np.median(shared)) if len(shared) else np.nan
     return np.append(electrodes, cmf)
 
 

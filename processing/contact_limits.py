@@ -7,6 +7,9 @@ from processing.parameters import parameter
 from processing.status import ContactReading
 from processing.stream import Kind
 
+FAIR_UP_TO = 2.0
+"""Times the limit."""
+
 
 class Grade(StrEnum):
     GOOD = "good"
@@ -31,7 +34,7 @@ class ContactLimits:
         if reading.unit != "ohm":
             return Grade.RELATIVE
         ratio = reading.value / self.limit_ohm(reading.kind)
-        return Grade.GOOD if ratio < 1 else Grade.FAIR if ratio <= 2 else Grade.POOR
+        return Grade.GOOD if ratio < 1 else Grade.FAIR if ratio <= FAIR_UP_TO else Grade.POOR
 
 
 def format_ohm(value_ohm: float) -> str:

@@ -14,7 +14,7 @@ from app.recording.engine import alarms
 from app.recording.engine.disk import Disk
 from app.recording.engine.intake.link import Arrived, Link, Opened, Report
 from app.recording.engine.intake.slot import Slot
-from app.recording.engine.intake.triggers import alignment_text
+from app.recording.engine.intake.triggers import LiveAlignment
 from app.recording.engine.power import Power
 from app.recording.engine.recording import Recording
 from app.recording.engine.workers import Start, start_thread
@@ -26,13 +26,12 @@ from processing.contact_limits import ContactLimits
 from processing.errors import WetDryError, WriteError
 from processing.pairs import Pair
 from processing.session import Details, Event, Span
-from processing.status import SLOTS, Alarm, DeviceStatus, RecorderStatus, RecordingState
+from processing.status import SLOTS, Alarm, DeviceState, DeviceStatus, RecorderStatus, RecordingState
 from processing.stream import Channel
 
 MakeDriver = Callable[[str, str, Mapping[str, Any], Clock], Driver]
 
 STATUS_INTERVAL_S = 0.1
-ALIGNMENT_INTERVAL_S = 1.0
 STALL_S = 3.0
 SLEEP_ALARM_S = 30.0
 
@@ -55,12 +54,12 @@ class Engine:
         self._recording: Recording | None = None
         self._publisher: Publisher | None = None
         self._limits = ContactLimits()
-        self._alignment = ""
+        self._alignment = LiveAlignment()
         self._alarm_keys: set[str] = set()
         self._faults: set[str] = set()
         self._stepped_s = clock()
         self._sleep: tuple[float, Alarm] | None = None
-        self._status_due_s = self._alignment_due_s = -math.inf
+        self._status_due_s = -math.inf
         self._told_time_up = False
 
     @property
@@ -257,11 +256,10 @@ class Engine:
 
     def _align(self, now_s: float) -> None:
         dry, wet = (slot.live_feed for slot in self._slots.values())
-        if not (dry and wet and dry.arrivals.count and wet.arrivals.count):
-            self._alignment = ""
-        elif now_s >= self._alignment_due_s:
-            self._alignment_due_s = now_s + ALIGNMENT_INTERVAL_S
-            self._alignment = alignment_text(dry.pulses, wet.pulses, wet.arrivals.lag_s - dry.arrivals.lag_s)
+        if dry and wet and all(slot.state is DeviceState.STREAMING for slot in self._slots.values()):
+            self._alignment.update(dry.pulses, wet.pulses, wet.arrivals.lag_s - dry.arrivals.lag_s, now_s)
+        else:
+            self._alignment = LiveAlignment()
 
     def _status(self, now_s: float) -> RecorderStatus:
         devices = {name: slot.status(now_s) for name, slot in self._slots.items()}
@@ -272,7 +270,7 @@ class Engine:
         self._alarm_keys = {alarm.key for alarm in raised}
         recording = self._recording
         if recording is None:
-            return RecorderStatus(devices, alarms=raised, alignment=self._alignment)
+            return RecorderStatus(devices, alarms=raised, alignment=self._alignment.text)
         disk, until_s = recording.disk, now_s if recording.stopped_s is None else recording.stopped_s
         return RecorderStatus(
             devices,
@@ -282,7 +280,7 @@ class Engine:
             max(0.0, until_s - recording.origin_s),
             disk.saved_share,
             raised,
-            self._alignment,
+            self._alignment.text,
         )
 
     def _alarms(self, devices: Mapping[str, DeviceStatus], now_s: float) -> Iterator[Alarm]:
@@ -290,7 +288,7 @@ class Engine:
         running = recording if recording and recording.state is RecordingState.RECORDING else None
         for name, slot in self._slots.items():
             feed, recorded = slot.live_feed, running is not None and name in running.slots
-            lost = feed.contact.lost(feed.info, self._limits, now_s) if feed and recorded else []
+            lost = feed.contact.lost(feed.info, self._limits) if feed and recorded else []
             yield from alarms.device_alarms(name, devices[name], recorded, lost)
         if running:
             yield from alarms.disk_alarms(running.disk, (d.info for d in devices.values() if d.info))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.contact import can_measure, carrier_amplitudes, dead_channels
-from processing.contact_limits import ContactLimits, Grade
+from processing.contact_limits import FAIR_UP_TO, ContactLimits
 from processing.status import CMF, ContactReading
 from processing.stream import Kind, Samples, StreamInfo
 
@@ -53,53 +53,46 @@ class ContactMeter:
         return Measurement(time_s, self._tones_uv, "index") if self._shows_tones() else None
 
     def readings(self, info: StreamInfo, now_s: float) -> tuple[ContactReading, ...]:
-        return tuple(self._readings(info, now_s).values())
+        values, times_s, unit = self._shown(info)
+        ages_s, numbers = np.maximum(0.0, now_s - times_s).tolist(), values.tolist()
+        return tuple(
+            ContactReading(label, kind, numbers[column], unit, ages_s[column])
+            if math.isfinite(numbers[column])
+            else ContactReading(label, kind, None, unit)
+            for column, label, kind in self._electrodes(info)
+        )
 
     def forget_soundness(self) -> None:
         self._was_sound[:] = False
 
-    def lost(self, info: StreamInfo, limits: ContactLimits, now_s: float) -> list[str]:
+    def lost(self, info: StreamInfo, limits: ContactLimits) -> list[str]:
         """The electrodes that are bad now, but have been sound since `forget_soundness`."""
-        readings, lost = self._readings(info, now_s), []
-        measured = [reading.value for reading in readings.values() if reading.value is not None]
-        worst_index = LOST_INDEX_RATIO * float(np.median(measured)) if measured else math.inf
-        by_tones = self._shows_tones()
-        for column, reading in readings.items():
-            if reading.value is None:
-                bad = by_tones  # A tone that is clipped or drowned, while the others show.
-            else:
-                bad = (
-                    reading.value > worst_index
-                    if reading.unit == "index"
-                    else limits.grade(reading) is Grade.POOR
-                )
-            if not (bad or self._dead[column]):
-                self._was_sound[column] = True
-            elif self._was_sound[column]:
-                lost.append(reading.label)
-        return lost
+        values, _, unit = self._shown(info)
+        electrodes, measured = self._electrodes(info), np.isfinite(values)
+        worst = np.full(len(values), np.inf)
+        if unit == "index":
+            worst[:] = LOST_INDEX_RATIO * np.median(values[measured])
+        else:
+            for column, _, kind in electrodes:
+                worst[column] = FAIR_UP_TO * limits.limit_ohm(kind)
+        # A tone that is missing while others show has been clipped or drowned.
+        bad = self._dead | (values > worst) | (~measured & self._shows_tones())
+        self._was_sound |= ~bad
+        return [label for column, label, _ in electrodes if bad[column] and self._was_sound[column]]
 
     def _shows_tones(self) -> bool:
         device_is_measuring = self._tones_s < self._ohms_s.max() + DEVICE_READING_HOLDS_S
         return bool(np.isfinite(self._tones_uv).any() and not device_is_measuring)
 
-    def _readings(self, info: StreamInfo, now_s: float) -> dict[int, ContactReading]:
-        values, times_s, unit = self._ohms, self._ohms_s, "ohm"
-        if self._shows_tones():
-            ohm_per_uv = info.carrier.ohm_per_uv if info.carrier else None
-            values, unit = self._tones_uv * (ohm_per_uv or 1.0), "ohm" if ohm_per_uv else "index"
-            times_s = np.full(len(values), self._tones_s)
+    def _shown(self, info: StreamInfo) -> tuple[Samples, Samples, str]:
+        """Values, when each was measured, and their unit."""
+        if not self._shows_tones():
+            return self._ohms, self._ohms_s, "ohm"
+        ohm_per_uv = info.carrier.ohm_per_uv if info.carrier else None
+        times_s = np.full(len(self._tones_uv), self._tones_s)
+        return self._tones_uv * (ohm_per_uv or 1.0), times_s, "ohm" if ohm_per_uv else "index"
+
+    def _electrodes(self, info: StreamInfo) -> list[tuple[int, str, Kind]]:
+        found = [(n, c.label, c.kind) for n, c in enumerate(info.channels) if c.kind is not Kind.UNUSED]
         has_cmf = info.carrier is not None or np.isfinite(self._ohms_s[-1])
-        electrodes = [
-            *((c.label, c.kind) for c in info.channels),
-            (CMF, Kind.DRY if has_cmf else Kind.UNUSED),
-        ]
-        return {
-            column: ContactReading(label, kind, value, unit, max(0.0, now_s - time_s))
-            if math.isfinite(value)
-            else ContactReading(label, kind, None, unit)
-            for column, ((label, kind), value, time_s) in enumerate(
-                zip(electrodes, values.tolist(), times_s.tolist(), strict=True)
-            )
-            if kind is not Kind.UNUSED
-        }
+        return [*found, (len(info.channels), CMF, Kind.DRY)] if has_cmf else found

@@ -190,7 +190,7 @@ def _own_copy(chunk: Chunk, info: StreamInfo) -> Chunk:
     """Vendors' libraries reuse their buffers, and a misshapen block would spoil the journal."""
     samples = np.array(chunk.samples, np.float32, order="C")
     trigger = np.array(chunk.trigger, np.int32) if info.has_trigger and chunk.trigger is not None else None
-    trigger_fits = not info.has_trigger or np.shape(trigger) == (len(samples),)
+    trigger_fits = not info.has_trigger or (trigger is not None and trigger.shape == (len(samples),))
     if samples.shape[1:] != (len(info.channels),) or not trigger_fits:
         raise DeviceError("It sent samples that do not fit the channels that it announced.")
     return replace(chunk, samples=samples, trigger=trigger)

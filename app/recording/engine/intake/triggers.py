@@ -1,5 +1,6 @@
 """The pulses on a live trigger line, and how two lines say that their clocks stand."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -12,6 +13,8 @@ KEPT_ONSETS = 128
 _UNDECIDED_SAMPLES = 2  # A port's bits may still be switching.
 _CONTEXT_CHANGES = 2 * _UNDECIDED_SAMPLES
 _DRIFT_SHOWN_WITHIN = 15e-6
+_REFIT_S = 1.0
+_SETTLED_REFIT_S = 15.0
 
 
 class PulseCounter:
@@ -39,11 +42,26 @@ class PulseCounter:
                     self.onsets_s.append((sample + lost - 0.5) / self._rate_hz)
 
 
-def alignment_text(dry: PulseCounter, wet: PulseCounter, dry_minus_wet_s: float) -> str:
-    """`dry_minus_wet_s` is what the time stamps say."""
-    found = align_onsets(dry.onsets_s, wet.onsets_s, dry_minus_wet_s)
-    if found is None or found.clock is None:
-        cause = "no shared triggers" if dry.onsets_s or wet.onsets_s else "no triggers"
-        return f"Aligned by time stamps: {cause} yet"
-    drift = f", drift {found.drift_ppm:+.0f} ppm" if found.clock.slope_error < _DRIFT_SHOWN_WITHIN else ""
-    return f"Aligned by {found.matched} triggers: residual {found.residual_ms:.1f} ms{drift}"
+class LiveAlignment:
+    """Fitted again when new triggers have come, and less often once the drift is known."""
+
+    def __init__(self) -> None:
+        self.text = ""
+        self._seen: tuple[int, ...] = ()
+        self._due_s = -math.inf
+
+    def update(self, dry: PulseCounter, wet: PulseCounter, dry_minus_wet_s: float, now_s: float) -> None:
+        """`dry_minus_wet_s` is what the time stamps say."""
+        seen = (dry.count, wet.count, len(dry.onsets_s), len(wet.onsets_s))
+        if seen == self._seen or now_s < self._due_s:
+            return
+        self._seen, self._due_s = seen, now_s + _REFIT_S
+        found = align_onsets(dry.onsets_s, wet.onsets_s, dry_minus_wet_s)
+        if found is None or found.clock is None:
+            cause = "no shared triggers" if dry.onsets_s or wet.onsets_s else "no triggers"
+            self.text = f"Aligned by time stamps: {cause} yet"
+            return
+        self.text = f"Aligned by {found.matched} triggers: residual {found.residual_ms:.1f} ms"
+        if found.clock.slope_error < _DRIFT_SHOWN_WITHIN:
+            self.text += f", drift {found.drift_ppm:+.0f} ppm"
+            self._due_s = now_s + _SETTLED_REFIT_S
