@@ -57,6 +57,11 @@ class DeviceStatus:
     checking_impedance: bool = False
     can_reset: bool = False
 
+    @property
+    def is_off(self) -> bool:
+        """Whether the slot is free for another device."""
+        return self.state in (DeviceState.OFF, DeviceState.FAILED, DeviceState.ENDED)
+
 
 @dataclass(frozen=True)
 class Alarm:

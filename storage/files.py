@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import sys
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from processing.errors import ReadError, WriteError
 
+REPLACE_TRIES = 40
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -94,6 +96,12 @@ def _publish(temporary: Path, path: Path, force: bool) -> None:
                 raise _in_the_way(path) from None
         else:
             return
+    # Windows refuses while anything has the file open: one of our own reads, or a virus scanner.
+    for _ in range(REPLACE_TRIES):
+        with suppress(PermissionError):
+            temporary.replace(path)
+            return
+        time.sleep(0.05)
     temporary.replace(path)
 
 

@@ -22,6 +22,7 @@ def start_demo(window: MainWindow) -> None:
                 "Both amplifiers are simulated. Watch the contacts settle, press Record or run a protocol. "
                 "A finished session is ready.",
                 actions={"See its ERPs": lambda: window.show_step("Analysis")},
+                key="ready",
             )
 
     context.jobs.start("Simulating a session", _simulate, show)

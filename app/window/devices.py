@@ -14,7 +14,7 @@ from processing.contact_limits import ContactLimits
 from processing.errors import WetDryError
 from processing.parameters import build
 from processing.plain import to_plain
-from processing.status import SLOTS, DeviceState, RecorderStatus, RecordingState
+from processing.status import SLOTS, RecorderStatus, RecordingState
 from processing.stream import Channel
 from widgets.dialogs import FormDialog
 from widgets.setup.channels_dialog import ChannelsDialog
@@ -60,7 +60,7 @@ class DeviceControl(QObject):
 
     @property
     def is_off(self) -> bool:
-        return self._context.status.devices[self._slot].state in (DeviceState.OFF, DeviceState.FAILED)
+        return self._context.status.devices[self._slot].is_off
 
     def choose(self, choice: DeviceChoice) -> None:
         self._remember(choice)

@@ -1,12 +1,16 @@
 """The session that is open, shared by the tabs."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.window.jobs import Jobs
 from processing.session import Session
+
+SAVE_AFTER_MS = 1000  # Saving copies the file, so it waits for a burst of edits to end.
 
 
 class Document(QObject):
@@ -25,6 +29,8 @@ class Document(QObject):
         self._jobs = jobs
         self._unsaved: dict[Path, tuple[Session, dict[str, Any]]] = {}
         self._saving = False
+        self._pause = QTimer(self, singleShot=True, interval=SAVE_AFTER_MS)
+        self._pause.timeout.connect(self._save_next)
 
     @property
     def blind(self) -> bool:
@@ -44,6 +50,8 @@ class Document(QObject):
         return " + ".join(source.name for source in sources) or ("Unsaved session" if self.session else "")
 
     def open(self, session: Session | None, path: Path | None = None) -> None:
+        if session and (waiting := self._unsaved.get(path) if path else None):
+            session = replace(waiting[0], streams=session.streams)  # The file does not have them yet.
         self.session, self.path, self.edited = session, path, False
         self.changed.emit()
 
@@ -56,26 +64,27 @@ class Document(QObject):
         if self.path and self.session:
             waiting = self._unsaved[self.path][1] if self.path in self._unsaved else {}
             self._unsaved[self.path] = self.session, waiting | results
-            self._save_next()
+            self._pause.start()
 
     def flush(self) -> None:
         """Saves what is waiting, on this thread. For closing, once the jobs have ended."""
+        self._pause.stop()
         while self._unsaved:
             _save(*self._unsaved.popitem())
 
     def _save_next(self) -> None:
-        """One at a time, so that a burst of edits costs two copies of the file and not one each."""
         if self._unsaved and not self._saving:
             self._saving = True
-            path, changes = self._unsaved.popitem()
-            self._jobs.start(
-                "Saving", lambda _: _save(path, changes), self._saved, self._saved, cancellable=False
-            )
+            path, changes = next(iter(self._unsaved.items()))
+            ended = partial(self._saved, path, changes)
+            self._jobs.start("Saving", lambda _: _save(path, changes), ended, ended, cancellable=False)
 
-    def _saved(self, error: Exception | None) -> None:
+    def _saved(self, path: Path, changes: object, error: Exception | None) -> None:
         self._saving = False
+        if self._unsaved.get(path) is changes:
+            del self._unsaved[path]
         if error:
-            self.edited = True
+            self.edited = self.edited or path == self.path
             self._jobs.errored.emit(
                 f"{error} Your edits are still in the window: use File > Save session as."
             )

@@ -168,7 +168,7 @@ class MainWindow(QMainWindow):
             self.show_step("Analysis")
 
     def _show_recording(self) -> None:
-        self.notices.dismiss("saved")
+        self.notices.dismiss("ready")
         self.dock.show()
         if self.step != "Protocol":
             self.show_step("Live")
@@ -179,7 +179,7 @@ class MainWindow(QMainWindow):
             self._closing = False
             self.close()
         else:
-            self.notices.post(f"Saved {path}", "info", {"Analyse": partial(self._analyse, path)}, "saved")
+            self.notices.post(f"Saved {path}", "info", {"Analyse": partial(self._analyse, path)}, "ready")
 
     def _analyse(self, path: Path) -> None:
         if self.context.document.path != path:

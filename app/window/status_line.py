@@ -25,6 +25,7 @@ class StatusLine(QStatusBar):
         self.progress.setFixedSize(140, 12)
         self.cancel = QPushButton("Cancel", objectName="small")
         self.cancel.clicked.connect(context.jobs.cancel_all)
+        self.setContentsMargins(0, 0, 6, 0)
         self.addWidget(self.place, 1)
         for widget in (self.work, self.progress, self.cancel, self.alignment):
             self.addPermanentWidget(widget)

@@ -17,6 +17,7 @@ _STATE_LOOKS = {
     DeviceState.SILENT: ("⚠", "error"),
     DeviceState.RECONNECTING: ("⚠", "error"),
     DeviceState.FAILED: ("✕", "error"),
+    DeviceState.ENDED: ("■", "muted"),
 }
 
 
@@ -116,7 +117,7 @@ class DevicePanel(QFrame):
 
     def show_status(self, status: DeviceStatus, *, recording: bool) -> None:
         sign, look = _STATE_LOOKS[status.state]
-        off = status.state in (DeviceState.OFF, DeviceState.FAILED)
+        off = status.is_off
         self.state.setText(f"{sign} {status.state}")
         theme.restyle(self.state, look=look)
         for widget in (self.kind, self.address, self.find_button, self.settings_button):

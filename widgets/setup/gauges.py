@@ -14,7 +14,7 @@ from processing.status import CMF
 from widgets import theme
 from widgets.head import Head, draw_fitted
 
-ROW_PX = 21
+ROW_PX = 19
 LEAST_COLUMN_PX = 245
 DECADES_EACH_WAY = 1.5
 MIDDLE_INDEX = 30.0  # A DSI-24's carriers are tens of microvolts on a head.
@@ -28,7 +28,7 @@ class ContactHead(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._gauges: Sequence[Gauge] = ()
-        self.setMinimumHeight(200)
+        self.setMinimumHeight(170)
 
     def show_gauges(self, gauges: Sequence[Gauge]) -> None:
         before = [(g.reading.label, g.grade, g.old) for g in self._gauges]

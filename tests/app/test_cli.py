@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from app.cli import COMMANDS
+from app.self_test import checks, own_command
+
+# As under pythonw, or in a windowed build.
+WITHOUT_STREAMS = """
+import sys
+sys.stdout = sys.stderr = sys.__stdout__ = sys.__stderr__ = None
+from app.window.application import run_window
+
+def begin(window):
+    window.context.noticed.connect(window.close)
+    raise ValueError("Жанна")
+
+sys.exit(run_window(begin))
+"""
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_explains_itself(wetdry, name):
+    outcome = wetdry(name, "--help")
+    assert outcome.status == 0 and outcome.out.startswith(f"usage: wetdry {name}")
+
+
+def test_help_loads_no_heavy_library():
+    python, *words = own_command("--help")
+    loaded = subprocess.run([python, "-X", "importtime", *words], capture_output=True, text=True).stderr
+    assert "argparse" in loaded and "numpy" not in loaded and "PySide6" not in loaded
+
+
+def test_a_mistyped_command_gets_a_suggestion(wetdry):
+    outcome = wetdry("analyse")
+    assert outcome.status == 2 and "`wetdry analyze`" in outcome.err
+
+
+def test_the_window_without_a_screen_says_so(wetdry, monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    outcome = wetdry()
+    assert outcome.status == 2 and "no screen" in outcome.err
+
+
+def test_the_demo_without_a_screen_prints_and_keeps_an_earlier_figure(wetdry, tmp_path, monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "wetdry-demo.png").write_text("earlier")
+    outcome = wetdry("demo")
+    assert outcome.status == 0 and "SIMULATED" in outcome.out and "F3-P3" in outcome.out
+    assert (tmp_path / "wetdry-demo.png").read_text() == "earlier"
+    assert (tmp_path / "wetdry-demo-2.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_fault_25_with_no_standard_streams_a_fault_reaches_the_log(home):
+    subprocess.run([sys.executable, "-c", WITHOUT_STREAMS], check=True, timeout=120)
+    (log,) = (home / "logs").iterdir()
+    assert "ValueError: Жанна" in log.read_text(encoding="utf-8")
+    assert "No recording is affected" in log.read_text(encoding="utf-8")
+
+
+def test_fault_24_the_self_test_fails_when_a_part_is_missing(wetdry, monkeypatch, home):
+    for name in set(checks.CHECKS) - {"drivers"}:
+        monkeypatch.delitem(checks.CHECKS, name)
+    assert wetdry("self-test", "--json").json["passed"]
+    monkeypatch.setitem(sys.modules, "devices.amplifiers.cyton.driver", None)
+    outcome = wetdry("self-test")
+    assert outcome.status == 1 and "FAILED" in outcome.out and "cyton" in outcome.out
+    assert os.environ["WETDRY_HOME"] == str(home)
