@@ -16,7 +16,7 @@ LEAST_TRIALS = 10
 TAIL = 0.025
 _Z = 1.96
 # A time that trails the peak by more standard errors than this is taken not to be the true peak's.
-_PLAUSIBLE_LEAD = 2.5
+_PLAUSIBLE_LEAD = 3.0
 _DRAWS_AT_A_TIME = 1 << 20
 
 
@@ -65,8 +65,8 @@ def greatest_interval(wave: Samples, errors: Samples) -> Interval:
     """For the greatest value of the noise-free wave.
 
     The greatest of many noisy values is too great, and percentiles would find a peak in pure noise. The
-    lower bound therefore allows for every time at which the peak could plausibly be. The upper is the
-    basic bootstrap's.
+    lower bound therefore allows for every time at which the peak could plausibly be. The upper need
+    not: it holds if the bound at the true peak's time does.
     """
     standard_errors = errors.std(axis=0)
     best = np.argmax(wave)
@@ -74,8 +74,7 @@ def greatest_interval(wave: Samples, errors: Samples) -> Interval:
     plausible = wave[best] - wave <= _PLAUSIBLE_LEAD * lead_errors
     scores = errors[:, plausible] / np.maximum(standard_errors[plausible], np.finfo(float).tiny)
     critical = np.quantile(scores.max(axis=1), 1 - TAIL)
-    shortfall = wave[best] - np.quantile((wave + errors).max(axis=1), TAIL)
-    return float(np.max(wave - critical * standard_errors)), float(wave[best] + max(shortfall, 0.0))
+    return float(np.max(wave - critical * standard_errors)), float(np.max(wave + _Z * standard_errors))
 
 
 def latency_interval(wave: Samples, errors: Samples, times: Samples) -> Interval:

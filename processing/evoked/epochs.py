@@ -117,7 +117,8 @@ def _marked(timeline: Timeline, stream: Stream, starts: Indices, stops: Indices)
 def _lifeless(signal: Signal, raw: Samples, centres: Indices, axis: TimeAxis) -> NDArray[np.bool_]:
     """A high-pass turns a railed stretch into silence, which would pass the limit and thin the average."""
     least = FLAT_UV if signal.stream.info.channels[signal.columns[0]].unit == MICROVOLTS else 0.0
-    flat = np.ptp(_windows(raw, centres, axis), axis=1) <= least
+    with np.errstate(invalid="ignore"):  # An infinite sample has already made its epoch incomplete.
+        flat = np.ptp(_windows(raw, centres, axis), axis=1) <= least
     return flat | (_windows(railed(signal, raw), centres, axis).mean(axis=1) > _MOST_RAILED_SHARE)
 
 

@@ -59,7 +59,7 @@ class LiveErp:
         """Shares its samples, which later pulls leave as they are."""
         self._analysed, origin_s = self._finished(), self._start_s or 0.0
         growing = [stream for stream in self._streams.values() if stream.has_samples]
-        reached_s = min((stream.reached_s for stream in growing), default=-math.inf)
+        reached_s = max((stream.reached_s for stream in growing), default=-math.inf)
         # An event that is ahead of its samples waits, or it would be taken to have left no pulse.
         events = (e for e in self._events if e.time_s + MOST_LATENCY_S <= reached_s)
         shortened = f"The running ERP keeps at most the last {self._kept_s / 60:g} minutes. The file has all."

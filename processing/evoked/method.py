@@ -82,7 +82,7 @@ class EpochMethod:
         window_ms = getattr(self, key)
         if window_ms and not self.covers(window_ms):
             raise ParameterError(
-                f"{key} is {range_text(window_ms)}, but must lie within epoch_ms, {range_text(self.epoch_ms)}."
+                f"{key} is {range_text(window_ms)}, but must lie in epoch_ms, {range_text(self.epoch_ms)}."
             )
 
 

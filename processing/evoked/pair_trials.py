@@ -85,7 +85,7 @@ class Cutter:
         enough = [t for t in groups if self.method.resamples and len(t.epochs) >= LEAST_TRIALS]
         if not enough:
             return [None] * len(groups)
-        epochs, numbers = [t.epochs for t in enough], [t.numbers[t.kept] for t in enough]
+        epochs, numbers = [t.epochs for t in enough], [t.kept_numbers for t in enough]
         errors = resampled_errors(epochs, numbers, self.method.resamples, self.method.seed + seed_offset)
         return [errors[enough.index(trials)] if trials in enough else None for trials in groups]
 
@@ -121,7 +121,7 @@ class Cutter:
             self.warnings.append(f"{name}: the recordings share no trials, so each keeps its own.")
             return sides
         # A dead electrode must not take the other system's average with it.
-        alive = [trials.numbers[trials.kept] for trials in sides.values() if len(trials.epochs)]
+        alive = [trials.kept_numbers for trials in sides.values() if len(trials.epochs)]
         shared = reduce(np.intersect1d, alive) if alive else []
         return {role: t.without(~np.isin(t.numbers, shared), Fate.NOT_SHARED) for role, t in sides.items()}
 

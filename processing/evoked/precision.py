@@ -32,6 +32,22 @@ def measurement_error(epochs: Samples, times_s: Samples, window_ms: Range) -> fl
     return float(epochs[:, window].mean(axis=1).std(ddof=1) / math.sqrt(len(epochs)))
 
 
+def shared_noise(first: Trials, second: Trials) -> float | None:
+    """The part of r that is due to background which both signals picked up in the same trials."""
+    _, in_first, in_second = np.intersect1d(first.kept_numbers, second.kept_numbers, return_indices=True)
+    count = len(in_first)
+    if not count:
+        return 0.0
+    if count < LEAST_TRIALS or first.average is None or second.average is None:
+        return None
+    x, y = first.epochs[in_first], second.epochs[in_second]
+    x -= x.mean(axis=0)
+    y -= y.mean(axis=0)
+    covariance = (np.vdot(x, y) / x.shape[1] - x.mean(axis=1) @ y.mean(axis=1)) / (count - 1)
+    of_averages = covariance * count / (len(first.epochs) * len(second.epochs))
+    return float(of_averages / (first.average.std() * second.average.std()))
+
+
 def correlation_by_trials(first: Trials, second: Trials) -> tuple[Indices, Samples]:
     """Numbers of stimuli, and the r that stopping after so many would have given."""
     most = max(len(first.onsets), len(second.onsets))

@@ -47,6 +47,10 @@ class Trials:
     def kept(self) -> NDArray[np.bool_]:
         return self.fates == Fate.KEPT
 
+    @property
+    def kept_numbers(self) -> Indices:
+        return self.numbers[self.kept]
+
     @cached_property
     def average(self) -> Samples | None:
         return self.epochs.mean(axis=0) if len(self.epochs) else None

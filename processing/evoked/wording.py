@@ -64,13 +64,10 @@ def epoch_sentences(method: EpochMethod, onsets: str) -> str:
         parts.append(f"The mean from {range_text(method.baseline_ms)} ms was subtracted.")
     size = "in magnitude" if method.reject_by == "magnitude" else "peak to peak"
     limit = f"exceeded {method.reject_uv:g} µV {size}, " if method.reject_uv else ""
-    scope = (
-        "from all signals of a pair that saw the same stimulus"
-        if method.common_trials
-        else "signal by signal"
-    )
+    scope = "from all signals of a pair alike" if method.common_trials else "signal by signal"
     parts.append(
-        f"Epochs that {limit}were flat or railed, or touched a gap or a marked artifact were dropped, {scope}."
+        f"Epochs that {limit}were flat or railed, or touched a gap or a marked artifact were "
+        f"dropped, {scope}."
     )
     return " ".join(parts)
 

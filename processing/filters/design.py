@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +45,11 @@ def butterworth(low_hz: float | None, high_hz: float | None, rate_hz: float, ord
 
 def bessel(low_hz: float | None, high_hz: float | None, rate_hz: float, order: int = 4) -> Sections:
     """Passes `low_hz` to `high_hz` (-3 dB). None for one edge makes a low-pass or a high-pass."""
+    return _digital(_bessel_prototype(order), low_hz, high_hz, rate_hz)
+
+
+@cache
+def _bessel_prototype(order: int) -> _Prototype:
     terms = [math.perm(order + k, 2 * k) / (2**k * math.factorial(k)) for k in range(order + 1)]
     poles = np.roots(terms).astype(complex)
     below, above = 0.0, float(order + 1)
@@ -51,7 +57,7 @@ def bessel(low_hz: float | None, high_hz: float | None, rate_hz: float, order: i
         middle = (below + above) / 2
         passes = abs(np.prod(poles / (poles - 1j * middle))) ** 2 > 0.5
         below, above = (middle, above) if passes else (below, middle)
-    return _digital(_Prototype(np.empty(0, complex), poles / below), low_hz, high_hz, rate_hz)
+    return _Prototype(np.empty(0, complex), poles / below)
 
 
 def chebyshev_band(low_hz: float, high_hz: float, rate_hz: float) -> Sections:

@@ -13,7 +13,7 @@ from processing.evoked.bootstrap import correlation, correlation_interval
 from processing.evoked.method import Range, range_text
 from processing.evoked.pair_trials import PairTrials
 from processing.evoked.peaks import Peak, find_peak, within
-from processing.evoked.precision import correlation_by_trials, measurement_error, reliability
+from processing.evoked.precision import correlation_by_trials, measurement_error, reliability, shared_noise
 from processing.evoked.trials import Trials
 from processing.sheet import Role
 from processing.stream import Samples
@@ -101,6 +101,7 @@ def _with_certainty(pair: ErpPair, dry: Trials, wet: Trials, errors: Sequence[Sa
         pair,
         r_interval=correlation_interval(*averages, errors) if len(errors) == 2 else None,
         r_ceiling=None if of_dry is None or of_wet is None else math.sqrt(of_dry * of_wet),
+        r_from_shared_noise=shared_noise(dry, wet),
         shared_trials=len(np.intersect1d(dry.numbers, wet.numbers)),
         trial_counts=counts,
         r_by_trial_count=r_by_count,

@@ -38,7 +38,7 @@ def doubts(trials: PairTrials, pair: ErpPair, method: ErpMethod) -> list[str]:
 
 
 def _bridge(dry: Trials, wet: Trials) -> str | None:
-    _, in_dry, in_wet = np.intersect1d(dry.numbers[dry.kept], wet.numbers[wet.kept], return_indices=True)
+    _, in_dry, in_wet = np.intersect1d(dry.kept_numbers, wet.kept_numbers, return_indices=True)
     step = max(1, len(in_dry) // _BRIDGE_PROBES)
     r = np.median(correlation(dry.epochs[in_dry[::step]], wet.epochs[in_wet[::step]])) if len(in_dry) else 0.0
     if not r > BRIDGE_R:

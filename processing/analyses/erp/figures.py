@@ -28,14 +28,15 @@ def pages(result: ErpResult) -> tuple[Page, ...]:
     images = Page(
         "Single trials",
         tuple(plot for pair in result.pairs for plot in _image_plots(pair)),
-        caption=f"The kept epochs in their order, as a moving mean of up to {_SMOOTHED_TRIALS} (or of as many "
-        f"as give {MOST_IMAGE_ROWS} rows). A response is a vertical stripe. A pair shares one colour scale.",
+        caption="The kept epochs in their order, each row a moving mean of a few. A response is an upright "
+        "stripe. The plots of a pair share their colour scale.",
     )
     growth = Page(
         "r against trials",
         tuple(plot for pair in result.pairs if (plot := _growth_plot(pair))),
-        caption="The r that stopping after so many stimuli would have given. The ceiling is what the two "
-        "reliabilities allow if the systems' noise is independent; shared background EEG lets r pass it.",
+        caption="The r that stopping after so many stimuli would have given. Electrodes that record together "
+        "share background EEG, so their r starts high. For recordings made apart, a line shows the ceiling "
+        "that the two reliabilities set.",
     )
     return tuple(page for page in (averages, images, growth) if page.plots)
 
@@ -106,5 +107,7 @@ def _growth_plot(pair: ErpPair) -> Plot | None:
         Axis("Stimuli", limits=(0, float(pair.trial_counts[-1]))),
         Axis("r, dry against wet", limits=(lowest, 1)),
         (Curve(pair.trial_counts.astype(float), pair.r_by_trial_count),),
-        () if pair.r_ceiling is None else (Guide("y", pair.r_ceiling, "Ceiling with all trials"),),
+        ()
+        if pair.r_ceiling is None or pair.shared_trials
+        else (Guide("y", pair.r_ceiling, "Ceiling with all trials"),),
     )

@@ -44,6 +44,8 @@ class ErpPair:
     r_interval: Interval | None = None
     r_ceiling: float | None = None
     """What the two reliabilities allow r to reach, if the two systems' noise is independent."""
+    r_from_shared_noise: float | None = None
+    """The part of r that background EEG common to both gives. The ceiling bounds only the rest."""
     control_r: float | None = None
     """Between the wet signal and the control."""
     shared_trials: int = 0

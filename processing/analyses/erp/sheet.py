@@ -60,7 +60,7 @@ def _methods(result: ErpResult) -> str:
             for name, ms in stimuli.delays_ms.items()
         ),
         compared if any(pair.r is not None for pair in result.pairs) else "",
-        f"SNR is the amplitude from {method.negative_name} (least value, {range_text(method.negative_ms)} ms) "
+        f"SNR is the amplitude from {method.negative_name} (least, {range_text(method.negative_ms)} ms) "
         f"to {method.positive_name} (greatest, {range_text(method.positive_ms)} ms) over the RMS of the "
         f"average before {method.noise_until_ms:g} ms.",
         wording.interval_sentence(method),

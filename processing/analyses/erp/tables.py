@@ -78,20 +78,15 @@ def _headline(result: ErpResult) -> Grid:
 
 
 def _agreement(result: ErpResult) -> Grid:
-    header = (
-        "Pair",
-        "r",
-        "95 % interval",
-        "Ceiling",
-        "Wet with wet",
-        "Trials dry needs (× wet)",
-        "Extra trials",
-    )
+    parts = ("From shared noise", "From the response", "Ceiling on that")
+    header = ("Pair", "r", "95 % interval", *parts, "Wet with wet", "Trials for dry (× wet)", "Extra trials")
     rows = [
         (
             pair.name,
             Number(pair.r, 3),
             interval_text(pair.r_interval, 3),
+            Number(pair.r_from_shared_noise, 3),
+            Number(_r_from_response(pair), 3),
             Number(pair.r_ceiling, 3),
             Number(pair.control_r, 3),
             Number(pair.trials_ratio),
@@ -101,6 +96,10 @@ def _agreement(result: ErpResult) -> Grid:
         if pair.r is not None or pair.control_r is not None
     ]
     return Grid("Agreement", header, tuple(rows))
+
+
+def _r_from_response(pair: ErpPair) -> float | None:
+    return None if pair.r is None or pair.r_from_shared_noise is None else pair.r - pair.r_from_shared_noise
 
 
 def _peaks(result: ErpResult) -> Grid:

@@ -90,7 +90,5 @@ def _settled(
     if first and np.isnan(head.sd[first - 1]):
         remarks.append("samples are missing just before the settling time, so it may be too long")
     if (result.tail_s or 0) < method.tail_s - method.epoch_s:
-        remarks.append(
-            f"the recording is short, so its last {result.tail_s:g} s set the threshold, not {method.tail_s:g}"
-        )
+        remarks.append(f"the recording is short, so the tail is {result.tail_s:g} s, not {method.tail_s:g} s")
     return replace(result, settling_s=round(first * method.epoch_s, 9)), remarks

@@ -1,6 +1,7 @@
 """A settling result laid out."""
 
 import statistics
+from itertools import chain
 
 import numpy as np
 
@@ -21,21 +22,28 @@ def lay_out(result: SettlingResult) -> Sheet:
         Measure(pair.name, "settling_s", "Settling time", "s", _time(pair.dry), _time(pair.wet), digits=1)
         for pair in result.pairs
     ]
-    signals = Page(
-        "Signals",
-        tuple(plot for pair in result.pairs for plot in _plots(pair, method)),
-        caption=f"Left: the {_band(method)} signal. Right: its SD in each {method.epoch_s:g} s, against the "
-        f"threshold of {method.factor:g} times the SD of the tail. The upright line is the moment of settling.",
+    caption = (
+        f"Left: the {_band(method)} signal. Right: its SD in each {method.epoch_s:g} s, against a threshold "
+        f"of {method.factor:g} times the SD of the tail. The upright line is the moment of settling."
     )
-    overview = [_overview(result)] if len(result.pairs) > _MOST_DETAILED else []
-    pages = (page for page in (*overview, signals, *head_map_pages(measures)) if page.plots)
+    plots = {pair.name: _plots(pair, method) for pair in result.pairs}
+    pages = [Page("Signals", tuple(chain(*plots.values())), caption=caption)]
+    if len(result.pairs) > _MOST_DETAILED:
+        slowest = sorted(result.pairs, key=_slowness, reverse=True)[:_MOST_DETAILED]
+        main = Page("Slowest", tuple(chain(*(plots[pair.name] for pair in slowest))), caption=caption)
+        pages = [main, _overview(result), *head_map_pages(measures), *pages]
+    shown = tuple(page for page in pages if page.plots)
     return Sheet(
-        "Settling time", tuple(pages), (_grid(result),), tuple(measures), _finding(result), _methods(result)
+        "Settling time", shown, (_grid(result),), tuple(measures), _finding(result), _methods(result)
     )
 
 
 def _time(side: Settling | None) -> float | None:
     return side.settling_s if side else None
+
+
+def _slowness(pair: SettlingPair) -> float:
+    return max((side.settling_s for side in pair.sides.values() if side.settling_s is not None), default=-1.0)
 
 
 def _band(method: SettlingMethod) -> str:
@@ -69,7 +77,7 @@ def _plots(pair: SettlingPair, method: SettlingMethod) -> list[Plot]:
         held_s, settled_s = len(side.epoch_sd_uv) * method.epoch_s, side.settling_s
         shown_s = held_s if settled_s is None else min(held_s, max(_LEAST_SHOWN_S, 2.5 * settled_s))
         time = Axis("Time from placement" if side.from_placement else "Time", "s", limits=(0, shown_s))
-        moment = [] if settled_s is None else [Guide("x", settled_s, role=Role.NEUTRAL)]
+        moment = [] if settled_s is None else [Guide("x", settled_s)]
         threshold = [Guide("y", side.threshold_uv, "Threshold")] if side.threshold_uv else []
         shown, sd = side.times_s <= shown_s, side.epoch_sd_uv[: int(np.ceil(shown_s / method.epoch_s))]
         steps_s = np.repeat(np.arange(len(sd) + 1) * method.epoch_s, 2)[1:-1]
