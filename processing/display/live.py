@@ -53,9 +53,8 @@ class LiveFeed:
     def pull(self, now_s: float) -> float:
         """Takes what is new. Returns the time from which the picture has changed."""
         written, gaps = self._ring.written, self._ring.gaps()
-        gaps = gaps[bisect_left(gaps, self._oldest_sample, key=lambda gap: gap.sample) :]
-        # A gap that had to be estimated is told after the samples that follow it.
-        if any(gap.sample < self._next_sample and gap not in self._gaps for gap in gaps):
+        # A gap that had to be estimated can be told late, and then shrink or vanish.
+        if self._among_kept(gaps) != self._among_kept(list(self._gaps)):
             self._start_over()
         first, samples, trigger = self._ring.read(self._next_sample, written)
         if not len(samples):
@@ -87,6 +86,9 @@ class LiveFeed:
     def _oldest_sample(self) -> int:
         return max(self._first_sample, self._next_sample - len(self._kept))
 
+    def _among_kept(self, gaps: Sequence[Gap]) -> list[Gap]:
+        return _between(gaps, self._oldest_sample, self._next_sample)
+
     def _start_over(self) -> None:
         self._filter = DisplayFilter(self._filters, self._rate_hz, self._mixer.count)
         self._kept = blank(math.ceil(self._kept_s * self._rate_hz), self._mixer.count)
@@ -101,7 +103,7 @@ class LiveFeed:
     def _append(self, first: int, samples: Block, trigger: Any, gaps: Sequence[Gap]) -> bool:
         """Whether there was a gap or a trigger."""
         stop = first + len(samples)
-        waiting = [gap for gap in gaps if self._next_sample <= gap.sample < stop]
+        waiting = _between(gaps, self._next_sample, stop)
         marks_before = len(self._changes) + len(self._gaps)
         traces = self._mixer.mix(samples[:, self._mixer.columns])
         for start, end in pairwise(sorted({first, stop, *(max(gap.sample, first) for gap in waiting)})):
@@ -156,3 +158,8 @@ class LiveFeed:
             for gap, tick in self._gaps.items()
             if tick + gap.missing >= oldest
         ]
+
+
+def _between(gaps: Sequence[Gap], start: int, stop: int) -> list[Gap]:
+    first, last = (bisect_left(gaps, sample, key=lambda gap: gap.sample) for sample in (start, stop))
+    return list(gaps[first:last])

@@ -65,4 +65,10 @@ def stream_role(name: str) -> Role:
 
 
 def gap_band(stream: str, start_s: float, length_s: float) -> Band:
-    return Band(start_s, start_s + length_s, f"{length_s:.3g} s lost", Shade.GAP, stream)
+    return Band(
+        start_s,
+        start_s + length_s,
+        f"gap of {round(length_s, 3 if length_s < 1 else 1):g} s",
+        Shade.GAP,
+        stream,
+    )

@@ -112,8 +112,8 @@ class Stage:
 
     def _markers(self, events: Sequence[Event]) -> Moments:
         times_s = np.array([event.time_s for event in events], float)
-        for name in {event.stream for event in events} & self._to_axis.keys():
-            own = np.array([event.stream == name for event in events])
+        for name in self._to_axis:
+            own = np.array([event.stream == name for event in events], bool)
             times_s[own] = self._to_axis[name](times_s[own])
         order = np.argsort(times_s, kind="stable")
         return Moments(times_s[order], [events[index].label for index in order.tolist()])
@@ -134,7 +134,7 @@ def _clock(timeline: Timeline, name: str) -> ClockMap | None:
 
 
 def _converted(span: Span, clocks: Mapping[str, ClockMap]) -> Span:
-    if span.stream not in clocks:
+    if span.stream is None or span.stream not in clocks:
         return span
     start_s, stop_s = clocks[span.stream]([span.start_s, span.stop_s]).tolist()
     return replace(span, start_s=start_s, stop_s=stop_s)

@@ -89,7 +89,10 @@ def round_times_s(start_s: float, span_s: float, width_px: float) -> Samples:
     """Where a time axis has its ticks."""
     least_s = span_s * _TICK_SPACING_PX / width_px
     step_s = next((step for step in _CLOCK_STEPS_S if step >= least_s), math.ceil(least_s / 3600) * 3600)
-    return np.arange(math.ceil(start_s / step_s), math.floor((start_s + span_s) / step_s) + 1) * float(step_s)
+    return (
+        np.arange(math.ceil(start_s / step_s), math.floor((start_s + span_s) / step_s) + 1, dtype=np.float64)
+        * step_s
+    )
 
 
 def clock_text(time_s: float) -> str:

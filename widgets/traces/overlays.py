@@ -1,8 +1,9 @@
 """Spans, gaps, markers and triggers, painted over the traces and named in the strip above them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from processing.display.marks import Band, Marks, Moments, Shade
@@ -11,9 +12,9 @@ from widgets import theme
 from widgets.theme import faded
 from widgets.traces.frame import Frame
 
-STRIP_ROW_PX = 16
-STRIP_ROWS = 2
-"""Spans are named in the upper row, markers and triggers in the lower."""
+STRIP_ROW_PX = 15
+STRIP_ROWS = 3
+"""For spans, markers and triggers, from the top."""
 
 _CROWDED_PX = 20  # Lines closer than this would hide the traces.
 _TRIGGER_PX = 6
@@ -45,15 +46,17 @@ def paint_marks(painter: QPainter, frame: Frame, marks: Marks, selected: int | N
             if look not in painted:  # Zoomed out, hundreds can fall on one pixel.
                 painted.add(look)
                 _paint_band(painter, frame, band, selected=is_selected)
-    shown = [(moments, _visible(frame, moments)) for moments in marks.moments]
-    lines = 0
-    for moments, places in shown:
-        if moments.is_trigger:
-            _paint_triggers(painter, frame, places, theme.colour(moments.role), lines % 2)
-            lines += 1
-        else:
-            _paint_markers(painter, frame, places)
-    _name_moments(painter, frame, shown)
+    markers = [
+        place for moments in marks.moments if not moments.is_trigger for place in _visible(frame, moments)
+    ]
+    pulses: list[tuple[int, str]] = []
+    _paint_markers(painter, frame, markers)
+    for line, moments in enumerate(moments for moments in marks.moments if moments.is_trigger):
+        places = _visible(frame, moments)
+        _paint_triggers(painter, frame, places, theme.colour(moments.role), line % 2)
+        pulses += places
+    _name(painter, frame, markers, theme.foreground(), frame.plot.top() - STRIP_ROW_PX)
+    _name(painter, frame, pulses, theme.muted(), frame.plot.top())
 
 
 def veil_bad_lanes(painter: QPainter, frame: Frame) -> None:
@@ -91,7 +94,7 @@ def _paint_band(painter: QPainter, frame: Frame, band: Band, *, selected: bool) 
 def _paint_markers(painter: QPainter, frame: Frame, places: _Places) -> None:
     top, tick, line = frame.plot.top(), theme.muted(), faded(theme.foreground(), 0.25)
     for x, _ in places:
-        painter.fillRect(x, top - STRIP_ROW_PX + 2, 1, STRIP_ROW_PX - 2, tick)
+        painter.fillRect(x, top - 2 * STRIP_ROW_PX + 2, 1, 2 * STRIP_ROW_PX - 2, tick)
         if len(places) * _CROWDED_PX < frame.plot.width():
             painter.fillRect(x, top, 1, frame.plot.height(), line)
 
@@ -115,17 +118,16 @@ def _visible(frame: Frame, moments: Moments) -> _Places:
     return [(int(xs[index]), moments.labels[first + index]) for index in kept]
 
 
-def _name_moments(painter: QPainter, frame: Frame, shown: Sequence[tuple[Moments, _Places]]) -> None:
-    """Those that fall together get one name, a marker's before a trigger's code, if there is room."""
-    everything = sorted((x, moments.is_trigger, label) for moments, places in shown for x, label in places)
-    metrics, colours, first = painter.fontMetrics(), (theme.foreground(), theme.muted()), 0
-    for last, (x, _, _) in enumerate(everything):
-        room = (everything[last + 1][0] if last + 1 < len(everything) else frame.plot.right()) - x
-        if room <= _TOGETHER_PX:
-            continue
-        _, is_trigger, label = min(everything[first : last + 1], key=lambda moment: moment[1])
-        first, room = last + 1, min(room, _LONGEST_NAME_PX) - 8
-        if room > 2 * _CROWDED_PX or (room > 0 and metrics.horizontalAdvance(label) <= room):
-            painter.setPen(colours[is_trigger])
-            text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, room + 1)
-            painter.drawText(QPointF(x + 5, frame.plot.top() - 4), text)
+def _name(painter: QPainter, frame: Frame, places: _Places, colour: QColor, bottom: int) -> None:
+    """In the room before the next. Those that fall together share it."""
+    ordered, metrics = sorted(places), painter.fontMetrics()
+    labels: dict[str, None] = {}
+    painter.setPen(colour)
+    for (x, label), (next_x, _) in pairwise([*ordered, (frame.plot.right() + _TOGETHER_PX + 2, "")]):
+        labels[label] = None
+        if next_x - x > _TOGETHER_PX:
+            text, room, labels = ", ".join(labels), min(next_x - x, _LONGEST_NAME_PX) - 8, {}
+            if room > 2 * _CROWDED_PX or metrics.horizontalAdvance(text) <= room:
+                painter.drawText(
+                    x + 5, bottom - 4, metrics.elidedText(text, Qt.TextElideMode.ElideRight, room + 1)
+                )

@@ -29,7 +29,8 @@ class TracePanel(QFrame):
         super().__init__(owner)
         self.setObjectName("card")
         self._controls = controls
-        self._rows = QScrollBar(visible=False)
+        self._rows = QScrollBar(self)
+        self._rows.hide()
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 3, 3, 3)
         layout.setSpacing(0)

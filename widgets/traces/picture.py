@@ -90,7 +90,7 @@ class Picture:
 
     def _draw(self, start: int, stop: int) -> None:
         lead = self._pen_slices // 2
-        slices = np.arange(start * _SLICES - lead, stop * _SLICES - lead + self._pen_slices)
+        slices = np.arange(start * _SLICES - lead, stop * _SLICES - lead + self._pen_slices, dtype=np.float64)
         tops, bottoms = self._strokes(slices * (self.layout.column_s / _SLICES))
         for done in range(0, stop - start, _BATCH_COLUMNS):
             batch = slice(done * _SLICES, (done + _BATCH_COLUMNS) * _SLICES)

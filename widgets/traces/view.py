@@ -17,7 +17,7 @@ from widgets.traces.frame import Frame, small_font
 from widgets.traces.picture import INKS, Layout, Picture
 
 _STRIP_PX = overlays.STRIP_ROWS * overlays.STRIP_ROW_PX
-_TOP_PX, _RIGHT_PX, _BOTTOM_PX = _STRIP_PX + 4, 34, 22
+_TOP_PX, _RIGHT_PX, _BOTTOM_PX = _STRIP_PX + 2, 34, 22
 _LABEL_WIDTHS_PX = (28, 130)
 _WHEEL_NOTCH = 120
 _MOST_NAMES = 8

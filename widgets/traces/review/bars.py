@@ -2,13 +2,13 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QUndoStack
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSizePolicy, QWidget
 
 from processing.alignment import Alignment, Basis
 from processing.display.marks import Marks, Shade, covered_s
 from processing.session import SpanKind
 from widgets import theme
-from widgets.traces.controls import Choice
+from widgets.traces.controls import Choice, button
 
 _BASES = {
     Basis.TRIGGERS: "Aligned by {matched} shared triggers",
@@ -25,10 +25,12 @@ class EditBar(QWidget):
         super().__init__()
         kinds = {SpanKind.ARTIFACT: "Drag marks an artifact", SpanKind.BLOCK: "Drag marks a block"}
         self.drawing = Choice("What a drag across the traces marks", kinds, None, "A or B")
-        self.propose = _button("Propose artifacts…", "Finds large or noisy stretches, for you to check")
-        self.delete = _button("Delete", "Deletes the selected artifact or block (Del)")
-        self.undo, self.redo = _button("Undo"), _button("Redo")
-        self.blind = QCheckBox("Blind", toolTip="Shuffles the rows and hides which system each is from")
+        self.propose = button("Propose artifacts…", "Finds large or noisy stretches, for you to check")
+        self.delete = button("Delete", "Deletes the selected artifact or block (Del)")
+        self.undo, self.redo = button("Undo"), button("Redo")
+        self.blind = QCheckBox("Blind")
+        self.blind.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.blind.setToolTip("Shuffles the rows and hides which system each is from")
         self.summary = theme.plain_label(style="muted")
         self.summary.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -64,7 +66,7 @@ class EditBar(QWidget):
 class Footer(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.offset = _button("Set offset…", "Lines the two systems up by hand")
+        self.offset = button("Set offset…", "Lines the two systems up by hand")
         self.alignment = theme.plain_label()
         self.alignment.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.notice = theme.plain_label(style="muted")
@@ -92,11 +94,6 @@ def alignment_text(alignment: Alignment) -> str:
 
 def _counted(count: int, thing: str) -> str:
     return f"{count} {thing}{'s' * (count != 1)}"
-
-
-def _button(text: str, tip: str = "") -> QPushButton:
-    """A click leaves the keys with the traces."""
-    return QPushButton(text, toolTip=tip, focusPolicy=Qt.FocusPolicy.TabFocus)
 
 
 def _row(owner: QWidget) -> QHBoxLayout:
