@@ -11,6 +11,7 @@ from pathlib import Path
 from app.analysis import fitting_presets, run_preset
 from app.presets import Preset, load_method
 from app.study.plan import PLAN_FILE, Plan, read_plan
+from processing.alignment import align, dry_and_wet
 from processing.errors import ParameterError, ReadError, WetDryError
 from processing.pairs import parse_pair
 from processing.progress import Progress, each, no_progress
@@ -138,4 +139,5 @@ def _entry(file: str, session: Session, outcomes: Sequence[Outcome]) -> Entry:
             f"{s.name}: {s.info.device or 'amplifier not stated'}, {s.rate_hz:g} Hz" for s in session.streams
         ),
         session.simulated,
+        align(session, *dry_and_wet(session)),
     )

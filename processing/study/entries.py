@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from processing.alignment import Alignment
 from processing.analysis import Result
 from processing.pairs import Pair
 from processing.plain import for_plots
@@ -19,6 +20,7 @@ class Wave:
     """One system's average or spectrum for one pair."""
 
     pair: str
+    """With its block, where the analysis takes blocks apart."""
     role: Role
     x: Samples
     y: Samples
@@ -56,6 +58,7 @@ class Entry:
     wet_electrodes: str = ""
     devices: tuple[str, ...] = ()
     simulated: bool = False
+    alignment: Alignment | None = None
 
 
 @dataclass(frozen=True)
@@ -89,8 +92,9 @@ def known(value: float | None) -> bool:
 
 
 def _waves(plot: Plot, pair_names: list[str]) -> list[Wave]:
-    """A plot's title is its pair's name, and after a colon the session's own figures."""
-    pair = next((name for name in pair_names if f"{plot.title}:".startswith(f"{name}:")), None)
+    """A plot's title is its pair's name, perhaps a block's, and after a colon the session's own figures."""
+    name = next((x for x in pair_names if f"{plot.title}:".startswith((f"{x}:", f"{x},"))), None)
+    pair = name and name + plot.title.removeprefix(name).partition(":")[0]
     lines = {curve.role: curve for curve in reversed(plot.curves) if curve.style == "line"}
     return [
         Wave(pair, role, lines[role].x, lines[role].y, plot.x, plot.y)

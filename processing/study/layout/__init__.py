@@ -6,7 +6,8 @@ from processing.study.study import Method, Study
 
 
 def overview_sheet(study: Study) -> Sheet:
-    grids = (tables.sessions(study), tables.equivalence(study, study.statistics), tables.exclusions(study))
+    verdicts = tables.equivalence(study, [statistic for statistic in study.statistics if statistic.overall])
+    grids = (tables.sessions(study), verdicts, tables.exclusions(study), tables.clocks(study))
     return Sheet(
         study.title,
         grids=tuple(grid for grid in grids if grid.rows),

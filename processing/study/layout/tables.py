@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from processing.alignment import Basis
 from processing.sheet import NO_VALUE, Grid, Number
 from processing.study.layout.wording import headline, mean_sd, p_text, span, titled, verdict_of
 from processing.study.pooling import Statistic, Values
@@ -29,6 +30,23 @@ def sessions(study: Study) -> Grid:
         for entry in study.sessions
     )
     return Grid("Sessions", header, rows)
+
+
+def clocks(study: Study) -> Grid:
+    header = ("File", "Aligned by", "Offset (s)", "Drift (ppm)", "Triggers matched", "Residual (ms)")
+    rows = tuple(
+        (
+            entry.file,
+            found.basis.value,
+            Number(found.offset_s, 4),
+            Number(found.drift_ppm, 1),
+            Number(found.matched, 0),
+            Number(found.residual_ms),
+        )
+        for entry in study.sessions
+        if (found := entry.alignment) and found.basis is not Basis.SAME_CLOCK
+    )
+    return Grid("Alignment", header, rows)
 
 
 def exclusions(study: Study) -> Grid:
@@ -81,7 +99,6 @@ def agreement(statistics: Sequence[Statistic]) -> Grid:
 
 
 def equivalence(study: Study, statistics: Sequence[Statistic]) -> Grid:
-    """Across methods, only each figure as a whole."""
     titles = {method.name: method.title for method in study.methods}
     several = len({s.method for s in statistics}) > 1
     header = (
@@ -105,7 +122,7 @@ def equivalence(study: Study, statistics: Sequence[Statistic]) -> Grid:
             verdict_of(s).value,
         )
         for s in statistics
-        if s.margin is not None and s.dry and s.wet and (s.overall or not several)
+        if s.margin is not None and s.dry and s.wet
     )
     return Grid("Equivalence", (*header, "Verdict"), rows)
 
