@@ -7,6 +7,7 @@ process notes when each arrives. Linux only.
 
 import multiprocessing
 import os
+import select
 import sys
 import tempfile
 import time
@@ -25,11 +26,14 @@ INTERVAL_S = 0.35
 
 
 def be_card(pipe: Path, results: Any) -> None:
-    """Sends the first frame of each tone. ALSA opens the pipe when it has sound to write."""
+    """Says when it listens, and in the end sends the first frame of each tone."""
     import fcntl
 
-    with pipe.open("rb", buffering=0) as sound:
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as sound:
         fcntl.fcntl(sound, fcntl.F_SETPIPE_SZ, PAGE_BYTES)
+        results.send("listening")
+        select.select([sound], [], [])
+        os.set_blocking(sound.fileno(), True)
         taken, began_s = bytearray(), time.perf_counter()
         while page := sound.read(PAGE_BYTES):
             taken += page
@@ -112,6 +116,7 @@ def main() -> None:
         (from_card, to_card), (from_box, to_box) = spawn.Pipe(), spawn.Pipe()
         spawn.Process(target=be_card, args=(folder / "sound", to_card), daemon=True).start()
         spawn.Process(target=be_box, args=(tones, to_box), daemon=True).start()
+        from_card.recv()
         left_s, planned_s = run_protocol(folder, from_box.recv(), tones)
         if not (from_box.poll(10) and from_card.poll(10)):
             sys.exit("Not every pulse or tone arrived.")

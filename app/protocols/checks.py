@@ -75,7 +75,8 @@ def _check_sound(
     elif simulated:
         findings.cautions.append(f"{lack}: the tones will be silent, but a simulated subject hears them.")
     else:
-        findings.obstacles.append(f"{lack}, and the subject must hear tones. Plug one in and press Find.")
+        advice = "Choose one under Equipment." if room.sound_outputs else "Plug one in and press Find."
+        findings.obstacles.append(f"{lack}, and the subject must hear tones. {advice}")
 
 
 def _check_triggers(findings: Findings, equipment: Equipment, room: Room, *, simulated: bool) -> None:

@@ -44,8 +44,8 @@ class Conductor(QObject):
         self._runs: list[ProtocolRun] = []
         self._recording = ""
         self._ready: Ready | None = None
-        self._begun = self._owns_recording = False
-        self._slots: list[str] = []
+        self._begun = self._aborted = self._owns_recording = False
+        self._streaming: set[str] = set()
         self._steering = MuSteering()
         self._timer = QTimer(self, interval=POLL_MS)
         self._timer.timeout.connect(self._poll)
@@ -53,7 +53,8 @@ class Conductor(QObject):
     def start(self, protocol: Protocol, seed: int, equipment: Equipment) -> None:
         self.plan, self._title, self._equipment = protocol.plan(seed), protocol.title, equipment
         self._run = ProtocolRun(protocol.name, seed, protocol.parameters, complete=False)
-        self.status, self._ready, self._begun, self._owns_recording = None, None, False, False
+        self.status = self._ready = None
+        self._begun = self._aborted = self._owns_recording = False
         self._steering = MuSteering()
         self.presenter = Presenter(protocol, seed, equipment, self._context.recorder)
         self._timer.start()
@@ -61,8 +62,7 @@ class Conductor(QObject):
 
     def ask(self, command: str, **arguments: object) -> None:
         if self.presenter and (self._begun or command == "abort"):
-            if command == "resume" and (lost := self._lost_amplifier(self._context.status)):
-                command, arguments = "pause", {"problem": lost}
+            self._aborted |= command == "abort"
             self.presenter.ask(command, **arguments)
 
     def shut_down(self) -> None:
@@ -73,7 +73,8 @@ class Conductor(QObject):
     def _poll(self) -> None:
         for report in self.presenter.poll() if self.presenter else ():
             if isinstance(report, Ready):
-                self._ask_for_recording(report)
+                if not self._aborted:
+                    self._ask_for_recording(report)
             elif isinstance(report, RunStatus):
                 self.status = report
                 self._note_run(replace(self._run, dropped_frames=report.dropped_frames))
@@ -96,21 +97,21 @@ class Conductor(QObject):
     def _follow(self, recorder: RecorderStatus) -> None:
         recording = recorder.state is RecordingState.RECORDING
         if not self._begun:
-            if recording:
+            if recording and not self._aborted:
                 self._begin(recorder)
         elif not recording or recorder.path != self._recording:
             self.ask("abort")
-        elif self.status and self.status.phase is not Phase.PAUSED:
-            if lost := self._lost_amplifier(recorder):
-                self.ask("pause", problem=lost)
-            elif source := self.plan.blocks[self.status.index].cursor:
+        elif self.status:
+            self._pause_for_lost_amplifiers(recorder)
+            source = self.plan.blocks[self.status.index].cursor
+            if source and self.status.phase in (Phase.INSTRUCTING, Phase.RUNNING):
                 self._steer(source, resting=not self.status.scene.side)
 
     def _begin(self, recorder: RecorderStatus) -> None:
         assert self._ready
         if recorder.path != self._recording:
             self._recording, self._runs = recorder.path, []
-        self._slots = [slot for slot, x in recorder.devices.items() if x.state is DeviceState.STREAMING]
+        self._streaming = {slot for slot, device in recorder.devices.items() if device.info}
         presentation = {
             "sound": self._equipment.sound,
             "triggers": self._equipment.triggers,
@@ -122,16 +123,14 @@ class Conductor(QObject):
         self._note_run(replace(self._run, parameters=self._run.parameters | {"presentation": presentation}))
         self.ask("begin")
 
-    def _lost_amplifier(self, recorder: RecorderStatus) -> str:
-        """One that the operator has disconnected pauses the protocol once, and is then done without."""
-        for slot in self._slots:
-            device = recorder.devices[slot]
-            if device.state is DeviceState.OFF:
-                self._slots.remove(slot)
-                return f"The {slot} amplifier was disconnected."
-            if device.state is not DeviceState.STREAMING:
-                return f"The {slot} amplifier sends no data. Resume once it is back, or disconnect it."
-        return ""
+    def _pause_for_lost_amplifiers(self, recorder: RecorderStatus) -> None:
+        """Once for each loss, so that the operator can go on with the other."""
+        streaming = {slot for slot, x in recorder.devices.items() if x.state is DeviceState.STREAMING}
+        for slot in self._streaming - streaming:
+            self.ask(
+                "pause", problem=f"The {slot} amplifier sends no data. Wait for it, or resume without it."
+            )
+        self._streaming = streaming
 
     def _steer(self, source: CursorSource, *, resting: bool) -> None:
         try:
@@ -167,5 +166,5 @@ class Conductor(QObject):
         if self._owns_recording and self._context.status.state is RecordingState.RECORDING:
             self._context.stop_recording()
         done = f"{status.outcomes.count(Outcome.COMPLETE)} of {len(status.outcomes)} blocks complete"
-        dropped = f", {status.dropped_frames} frames dropped" if status.dropped_frames else ""
-        self.ended.emit(f"{self._title} has ended: {done}{dropped}.")
+        dropped = f" Dropped frames: {status.dropped_frames}." if status.dropped_frames else ""
+        self.ended.emit(f"{self._title} has ended: {done}.{dropped}")

@@ -121,7 +121,10 @@ class EquipmentControl(QObject):
                 f"✕ No pulse reached {' or '.join(deaf)}. Check the trigger cable.", "error"
             )
         elif before:
-            self.card.show_result(f"✓ The pulse reached {' and '.join(before)}.", "good")
+            codes = " and ".join(
+                f"{slot} as {self._context.status.devices[slot].last_code}" for slot in before
+            )
+            self.card.show_result(f"✓ Code {TEST_CODE} reached {codes}.", "good")
         else:
             self.card.show_result("The pulse was sent. Connect an amplifier to see it arrive.")
 

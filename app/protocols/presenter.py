@@ -4,8 +4,10 @@ It is a process of its own so that drawing traces, which holds Python's lock for
 never delays a trigger or a frame.
 """
 
+import math
 import multiprocessing
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +21,7 @@ from processing.protocols.protocol import Protocol
 from processing.protocols.run_status import RunStatus
 from processing.session import Event, Span
 
-PATIENCE_S = 5.0
+PATIENCE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Presenter:
 
     def __init__(self, protocol: Protocol, seed: int, equipment: Equipment, recorder: Recorder) -> None:
         self._recorder = recorder
+        self._deadline_s = math.inf
         self._reports: deque[Report] = deque()
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
@@ -62,6 +65,8 @@ class Presenter:
 
     def ask(self, method: str, **arguments: Any) -> None:
         """`begin`, or one of the runner's commands. `abort` also serves before `begin`."""
+        if method == "abort":
+            self._deadline_s = min(self._deadline_s, time.monotonic() + PATIENCE_S)
         self._mailbox.send(Request(method, arguments))
 
     def poll(self) -> list[Report]:
@@ -71,14 +76,13 @@ class Presenter:
     def close(self) -> None:
         """Aborts, and waits until all that was presented has been passed to the recorder."""
         self.ask("abort")
-        self._forwarder.join(PATIENCE_S)
-        if self._forwarder.is_alive():
-            self._process.kill()
-            self._forwarder.join()
+        self._forwarder.join()
 
     def _forward(self) -> None:
         last: Report | None = None
         while not self._mailbox.abandoned:
+            if time.monotonic() > self._deadline_s:  # It is stuck, perhaps in a sound or screen driver.
+                self._process.kill()
             for message in self._mailbox.receive(0.05):
                 if isinstance(message, Event):
                     self._recorder.mark(message)
@@ -91,7 +95,8 @@ class Presenter:
                 else:
                     self._reports.append(message)
         self._mailbox.finish_sending(0)
-        self._process.join()
+        self._process.join(PATIENCE_S)
+        self._process.kill()
         advice = f"Any recording goes on, with the block marked incomplete. The log is {log_path()}."
         self._reports.append(last or Failed(f"The protocol stopped unexpectedly. {advice}"))
 

@@ -163,6 +163,8 @@ class Stage:
             self._runner.place()
         elif key == Qt.Key.Key_Escape:
             self._runner.pause()
+        elif key == Qt.Key.Key_F5:
+            self._resume()
 
     def _draw(self) -> None:
         runner, window = self._runner, self.window

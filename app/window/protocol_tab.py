@@ -160,7 +160,8 @@ class ProtocolTab(QStackedWidget):
     def _show_erp(self, wanted: bool) -> None:
         if wanted and not self._erp_view:
             self._erp_view = RunningErpView(self._context)
-        self.operator.show_results(self._erp_view if wanted else None)
+        out_of_sight = bool(self.equipment.card.monitor.chosen)
+        self.operator.show_results(self._erp_view if wanted else None, mirrored=out_of_sight)
 
     def _show_end(self, summary: str) -> None:
         self.setCurrentWidget(self.page)

@@ -24,16 +24,21 @@ class DryContacts:
         typical_ohm = truth.TYPICAL_DRY_OHM * truth.HAIR_FACTORS[settings.hair_score]
         self._resting_ohm = (typical_ohm * rng.uniform(0.6, 1.4, len(labels))).astype(np.float32)
         self._excess_ohm = np.where(stubborn, 3e6, rng.uniform(1.8e6, 3.5e6, len(labels))).astype(np.float32)
-        slowness = np.where(stubborn, STUBBORN_SLOWNESS, rng.uniform(0.6, 1.4, len(labels)))
-        self._decay_per_s = (3 / (settings.settling_s * slowness)).astype(np.float32)
+        self._decay_per_s = (3 / (settings.settling_s * rng.uniform(0.6, 1.4, len(labels)))).astype(
+            np.float32
+        )
+        self._first_decay_per_s = np.where(
+            stubborn, np.float32(3 / (settings.settling_s * STUBBORN_SLOWNESS)), self._decay_per_s
+        )
         self._settling_s = settings.settling_s
         self._worn_since_s = start_s - (LONG_AGO_S if settings.settled else 0.0)
         self._placements_s = placements_s
 
     def impedances_ohm(self, times_s: Samples) -> Floats:
         """Times x electrodes."""
-        age_s = np.minimum(self._since_placement_s(times_s), np.maximum(times_s - self._worn_since_s, 0))
-        decay = np.minimum(age_s.astype(np.float32)[:, None] * self._decay_per_s, 30)
+        worn_s = np.maximum(times_s - self._worn_since_s, 0).astype(np.float32)[:, None]
+        placed_s = self._since_placement_s(times_s).astype(np.float32)[:, None]
+        decay = np.minimum(np.minimum(worn_s * self._first_decay_per_s, placed_s * self._decay_per_s), 30)
         return self._resting_ohm + self._excess_ohm * np.exp(-decay)
 
     def unsettled(self, times_s: Samples) -> Samples:

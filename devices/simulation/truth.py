@@ -95,7 +95,7 @@ TYPICAL_DRY_OHM = 450e3
 HAIR_FACTORS = (3.0, 1.6, 1.0, 0.7)
 """What each hair score does to dry impedances."""
 STUBBORN = ("T5", "O2")
-"""Dry electrodes that take minutes to settle."""
+"""Dry electrodes that take minutes to settle when the headset is first put on."""
 OHM_PER_UV = 25e3
 ELECTRODE_CARRIER_HZ = 110.0
 CMF_CARRIER_HZ = 129.96  # As a real DSI-24's, which is not quite the nominal 130 Hz.

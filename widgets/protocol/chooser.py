@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QFrame,
     QGridLayout,
     QListWidget,
-    QPushButton,
     QScrollArea,
     QVBoxLayout,
     QWidget,
@@ -19,8 +18,10 @@ from processing.protocols.protocol import Protocol
 from processing.protocols.run_status import minutes_text
 from widgets import theme
 from widgets.parameter_form import ParameterForm
+from widgets.protocol import controls
 
 LIST_WIDTH = 190
+FORM_WIDTH = 360
 
 
 class ProtocolChooser(QWidget):
@@ -29,15 +30,16 @@ class ProtocolChooser(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._protocols: list[Protocol] = []
-        self.list = QListWidget(accessibleName="Protocols", spacing=1)
+        self.list = controls.named(QListWidget(), "Protocols")
         self.list.setStyleSheet("QListView::item { padding: 4px; }")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setFixedWidth(LIST_WIDTH)
-        self.open_button = QPushButton("Open…", toolTip="A protocol's TOML file")
-        self.save_button = QPushButton("Save as…", toolTip="Keeps these parameters as a protocol of your own")
+        self.open_button = controls.button("Open…", "A protocol's TOML file")
+        self.save_button = controls.button("Save as…", "Keeps these parameters as a protocol of your own")
         self.title = theme.plain_label(style="large", wrap=True)
         self.summary = theme.plain_label(style="muted", wrap=True)
-        self.parts = QComboBox(accessibleName="Part of the battery")
+        self.outline = theme.plain_label(style="muted", wrap=True)
+        self.parts = controls.named(QComboBox(), "Part of the battery")
         self.form = ParameterForm()
         self._lay_out()
         self.list.currentRowChanged.connect(self._show_protocol)
@@ -65,9 +67,15 @@ class ProtocolChooser(QWidget):
         return replace(protocol, parts=tuple(parts))
 
     def show_plan(self, plan: Plan) -> None:
-        titles = [block.title for block in plan.blocks]
-        counted = (f"{x} × {titles.count(x)}" if titles.count(x) > 1 else x for x in dict.fromkeys(titles))
-        self.summary.setText(f"{minutes_text(plan.duration_s)} min:  {'  ·  '.join(counted)}")
+        alike: dict[tuple[str, str], list[float]] = {}
+        for block in plan.blocks:
+            alike.setdefault((block.title, block.instruction), []).append(block.duration_s)
+        self.summary.setText(f"Takes {minutes_text(plan.duration_s)} min")
+        entries = []
+        for (title, instruction), each_s in alike.items():
+            times = f"{len(each_s)} × " if len(each_s) > 1 else ""
+            entries.append(f"{title}  ·  {times}{minutes_text(each_s[0])}\n“{instruction}”")
+        self.outline.setText("\n\n".join(entries))
 
     def _show_protocol(self) -> None:
         protocol = self._protocols[self.list.currentRow()]
@@ -92,7 +100,13 @@ class ProtocolChooser(QWidget):
         for widget in (self.title, self.summary, self.parts):
             column.addWidget(widget)
         column.addSpacing(6)
-        column.addWidget(self.form, 1)
+        self.form.setMaximumWidth(FORM_WIDTH)
+        self.parts.setMaximumWidth(FORM_WIDTH)
+        column.addWidget(self.form)
+        column.addSpacing(10)
+        column.addWidget(theme.plain_label("What the subject is told", "heading"))
+        column.addWidget(self.outline)
+        column.addStretch(1)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(content)

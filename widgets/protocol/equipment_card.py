@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFrame, QGridLayout, QPushButton, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSpinBox
 
 from widgets import theme
+from widgets.protocol import controls
 
 
-class Choice(QComboBox):
+class Choice(controls.NarrowCombo):
     """Keeps what was chosen even while it is not on offer, so that its loss is noticed."""
 
     def __init__(self, name: str, nothing: str) -> None:
-        super().__init__(accessibleName=name)
+        super().__init__(name)
         self._nothing = nothing
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.offer({}, "")
 
     @property
@@ -23,32 +23,32 @@ class Choice(QComboBox):
 
     def offer(self, titles: Mapping[str, str], chosen: str) -> None:
         self.clear()
-        for value, title in ({chosen: chosen} | {"": self._nothing} | dict(titles)).items():
+        offered = {"": self._nothing, **titles}
+        offered.setdefault(chosen, chosen)
+        for value, title in offered.items():
             self.addItem(title, value)
         self.setCurrentIndex(self.findData(chosen))
 
 
-class EquipmentCard(QFrame):
+class EquipmentCard(controls.Card):
     changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
         self.monitor = Choice("Subject's screen", "In a window")
-        self.photodiode = QCheckBox(
-            "Photodiode patch", toolTip="Bottom left; white with each visual stimulus"
-        )
+        self.photodiode = QCheckBox("Photodiode patch")
+        self.photodiode.setToolTip("Bottom left; white with each visual stimulus")
         self.sound = Choice("Sound output", "None")
-        self.triggers = QComboBox(editable=True, accessibleName="Trigger output")
-        self.triggers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.triggers = controls.NarrowCombo("Trigger output", editable=True)
         self.triggers.setToolTip("Such as serial:COM3, cedrus:COM4 or parallel:0x378. Empty for none.")
         if typed := self.triggers.lineEdit():
             typed.setPlaceholderText("None")
-        self.pulse_ms = QSpinBox(
-            minimum=1, maximum=1000, value=20, suffix=" ms", accessibleName="Pulse width"
+        self.pulse_ms = controls.named(
+            QSpinBox(minimum=1, maximum=1000, value=20, suffix=" ms"), "Pulse width"
         )
-        self.find_button = QPushButton("Find", toolTip="Lists the sound outputs and the ports again")
-        self.tone_button = QPushButton("Test tone", toolTip="Plays the chosen protocol's tone")
-        self.pulse_button = QPushButton("Test pulse", toolTip="Should light each amplifier's trigger lamp")
+        self.find_button = controls.button("Find", "Lists the sound outputs and the ports again")
+        self.tone_button = controls.button("Test tone", "Plays the chosen protocol's tone")
+        self.pulse_button = controls.button("Test pulse", "Should light each amplifier's trigger lamp")
         self.result = theme.plain_label(wrap=True)
         self.result.hide()
         self._lay_out()

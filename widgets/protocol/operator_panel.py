@@ -4,12 +4,10 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QFrame,
     QGridLayout,
     QHBoxLayout,
     QListWidget,
     QProgressBar,
-    QPushButton,
     QStackedWidget,
     QWidget,
 )
@@ -18,6 +16,7 @@ from processing.protocols.labels import LEFT, RIGHT
 from processing.protocols.plan import Block, Plan, Scene
 from processing.protocols.run_status import Outcome, Phase, RunStatus, minutes_text
 from widgets import theme
+from widgets.protocol import controls
 from widgets.protocol.scene import SceneView
 
 SIDE_WIDTH = 256
@@ -44,13 +43,14 @@ class OperatorPanel(QWidget):
         self.instruction.setStyleSheet("font-size: 12pt")
         self.problem = theme.plain_label(style="error", wrap=True)
         self.tally = theme.plain_label(style="muted")
-        self.bar = QProgressBar(maximum=1000, textVisible=False, maximumHeight=8)
-        self.place = theme.primary(QPushButton("Headset placed", toolTip="Space"))
-        self.pause = QPushButton("Pause", toolTip="Esc pauses and F5 resumes. The recording goes on.")
-        self.repeat = QPushButton("Repeat", toolTip="Marks this block incomplete and starts it again")
-        self.skip = QPushButton("Skip", toolTip="Goes on to the next block")
-        self.abort = QPushButton("Abort", toolTip="Ends the protocol. All that was recorded is kept.")
-        self.blocks = QListWidget(accessibleName="Blocks")
+        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.bar.setMaximumHeight(8)
+        self.place = theme.primary(controls.button("Headset placed", "Space"))
+        self.pause = controls.button("Pause", "Esc pauses and F5 resumes. The recording goes on.")
+        self.repeat = controls.button("Repeat", "Marks this block incomplete and starts it again (F6)")
+        self.skip = controls.button("Skip", "Goes on to the next block (F7)")
+        self.abort = controls.button("Abort", "Ends the protocol (F8). All that was recorded is kept.")
+        self.blocks = controls.named(QListWidget(), "Blocks")
         self.blocks.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.mirror = SceneView()
         self.mirror.setFixedSize(QSize(SIDE_WIDTH, SIDE_WIDTH * 10 // 16))
@@ -101,12 +101,12 @@ class OperatorPanel(QWidget):
             key.setEnabled(block.takes_keys)
         self._show_blocks(status)
 
-    def show_results(self, view: QWidget | None) -> None:
-        """Live results take the place of the subject's screen, which then shows small."""
+    def show_results(self, view: QWidget | None, *, mirrored: bool) -> None:
+        """Live results take the place of the subject's screen, which may then be `mirrored` small."""
         if view and self._main.indexOf(view) < 0:
             self._main.addWidget(view)
         self._main.setCurrentWidget(view or self._large_mirror)
-        self.mirror.setVisible(view is not None)
+        self.mirror.setVisible(mirrored and view is not None)
 
     def _mirror(self, scene: Scene) -> None:
         self.mirror.show_scene(scene)
@@ -147,8 +147,8 @@ class OperatorPanel(QWidget):
         for side, shortcut in self._keys.items():
             shortcut.setAutoRepeat(False)
             shortcut.activated.connect(lambda side=side: self.key_pressed.emit(side))
-        for button in (self.pause, self.repeat, self.skip, self.abort):
-            QShortcut(QKeySequence(f"Alt+{button.text()[0]}"), self).activated.connect(button.click)
+        for key, button in (("F6", self.repeat), ("F7", self.skip), ("F8", self.abort)):
+            QShortcut(QKeySequence(key), self, button.click).setAutoRepeat(False)
 
     def _lay_out(self) -> None:
         buttons = QHBoxLayout()
@@ -157,7 +157,7 @@ class OperatorPanel(QWidget):
             buttons.addWidget(button)
         buttons.addStretch()
         buttons.addWidget(self.tally)
-        card = QFrame(objectName="card")
+        card = controls.Card()
         top, right = QGridLayout(card), Qt.AlignmentFlag.AlignRight
         top.setContentsMargins(14, 10, 14, 12)
         top.addWidget(self.phase, 0, 0)
@@ -167,6 +167,7 @@ class OperatorPanel(QWidget):
         for row, widget in enumerate((self.bar, self.instruction, self.problem), 2):
             top.addWidget(widget, row, 0, 1, 2)
         top.addLayout(buttons, 5, 0, 1, 2)
+        self.blocks.setSpacing(2)
         self.blocks.setFixedWidth(SIDE_WIDTH)
         layout = QGridLayout(self)
         layout.setContentsMargins(6, 6, 6, 6)
@@ -188,5 +189,5 @@ def _tally(block: Block, status: RunStatus) -> str:
     if block.cursor:
         parts.append(f"{status.hits} hit, {status.misses} missed")
     if block.animated:
-        parts.append(f"{status.dropped_frames} frames dropped")
+        parts.append(f"dropped frames: {status.dropped_frames}")
     return "  ·  ".join(parts)

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from widgets import theme
+from widgets.protocol import controls
 from widgets.protocol.chooser import ProtocolChooser
 
 CARD_WIDTH = 340
@@ -18,7 +19,7 @@ class StartPage(QWidget):
         self.obstacles = theme.plain_label(style="error", wrap=True)
         self.cautions = theme.plain_label(style="warning", wrap=True)
         self.ready = theme.plain_label("✓  Ready. Start also starts the recording.", "good")
-        self.start_button = theme.primary(QPushButton("▶  Start", toolTip="F5"))
+        self.start_button = theme.primary(controls.button("▶  Start", "F5"))
         self.start_button.setStyleSheet("font-size: 13pt; padding: 10px 36px")
         side = QVBoxLayout()
         for card in cards:
@@ -29,7 +30,7 @@ class StartPage(QWidget):
         findings.setSpacing(2)
         for label in (self.obstacles, self.ready, self.cautions):
             findings.addWidget(label)
-        footer = QFrame(objectName="card")
+        footer = controls.Card()
         row = QHBoxLayout(footer)
         row.addLayout(findings, 1)
         row.addWidget(self.start_button, 0, Qt.AlignmentFlag.AlignBottom)

@@ -3,33 +3,33 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QPushButton
+from PySide6.QtWidgets import QComboBox, QGridLayout, QPushButton
 
 from processing.protocols.run_status import minutes_text
 from processing.protocols.stopwatch import Stopwatch
 from processing.session import SetupTime
 from processing.status import SLOTS
 from widgets import theme
+from widgets.protocol import controls
 
 WHOLE_SYSTEM = "Whole system"
 
 
-class StopwatchCard(QFrame):
+class StopwatchCard(controls.Card):
     changed = Signal()
 
     def __init__(self, clock: Callable[[], float]) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
         self._clock, self._watch = clock, Stopwatch()
         self._electrodes: Mapping[str, Sequence[str]] = {}
-        self.system = QComboBox(accessibleName="System")
+        self.system = controls.named(QComboBox(), "System")
         self.system.addItems([slot.title() for slot in SLOTS])
-        self.electrode = QComboBox(editable=True, accessibleName="Electrode")
+        self.electrode = controls.NarrowCombo("Electrode", editable=True)
         self.electrode.setToolTip("Choose or type an electrode, to time it on its own")
-        self.electrode.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.reading = theme.plain_label(style="large")
         self.totals = theme.plain_label(style="muted", wrap=True)
         self.start_button = QPushButton()
-        self.next_button = QPushButton("Next electrode", toolTip="Ends this electrode and times the next")
+        self.next_button = controls.button("Next electrode", "Ends this electrode and times the next")
         self.clear_button = QPushButton("Clear")
         self._ticker = QTimer(self, interval=500)
         self._lay_out()

@@ -17,7 +17,7 @@ from PySide6.QtOpenGL import QOpenGLPaintDevice
 from processing.protocols.plan import Scene
 from widgets.protocol.scene import paint_scene
 
-WINDOWED_SIZE = QSize(560, 350)
+WINDOWED_SIZE = QSize(500, 260)
 _GL_COLOR_BUFFER_BIT = 0x4000
 
 
@@ -40,9 +40,9 @@ class SubjectWindow(QWindow):
             self.move_to(monitor)
             self.setCursor(Qt.CursorShape.BlankCursor)
         else:
-            # In the corner and on top, so that the operator's buttons and the stimuli both stay in sight.
-            place = QRect(self.screen().availableGeometry().bottomRight(), WINDOWED_SIZE)
-            self.setGeometry(place.translated(-WINDOWED_SIZE.width() - 12, -WINDOWED_SIZE.height() - 36))
+            # On top, in the corner where it hides neither the operator's buttons nor the live results.
+            place = QRect(self.screen().availableGeometry().bottomLeft(), WINDOWED_SIZE)
+            self.setGeometry(place.translated(8, -WINDOWED_SIZE.height() - 36))
             self.setFlag(Qt.WindowType.WindowStaysOnTopHint)
 
     def move_to(self, monitor: QScreen) -> None:

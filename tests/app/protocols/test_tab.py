@@ -115,7 +115,7 @@ def test_from_test_pulse_and_stopwatch_to_a_session_whose_erp_is_the_live_one(de
     desk.connect().card.triggers.setEditText(address)
     desk.card.pulse_button.click()
     desk.wait(desk.card.result.text)
-    assert desk.card.result.text() == "✓ The pulse reached dry and wet."
+    assert desk.card.result.text() == "✓ Code 255 reached dry as 255 and wet as 255."
     assert received(port) == [0, 255, 0]
     desk.tab.stopwatch.next_button.click()
     desk.start("auditory-erp", tones=6, interval_s=0.5, jitter_s=0.2, first_tone_s=1)
