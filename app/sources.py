@@ -36,7 +36,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, metavar: str = "SOURCE
     for flag, settings in _SYSTEM_FLAGS.items():
         group.add_argument(f"--{flag}", **settings)
         for system in _SYSTEMS:
-            group.add_argument(f"--{system}-{flag}", **settings | {"help": argparse.SUPPRESS})
+            group.add_argument(f"--{system}-{flag}", **settings).help = argparse.SUPPRESS
     group.add_argument(
         "--marker-times",
         choices=MARKER_TIMES,

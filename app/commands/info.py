@@ -13,7 +13,7 @@ from typing import Any
 
 from app import terminal
 from app.sources import add_source_arguments, session_from_arguments
-from processing.session import Session
+from processing.session import Session, SourceFile
 from processing.stream import Kind, Stream
 from processing.suggestions import session_pairs
 from processing.triggers import pulses
@@ -54,7 +54,7 @@ def print_description(session: Session) -> None:
     facts = describe(session)
     if session.simulated:
         print(terminal.SIMULATED_NOTICE)
-    _print("Read from", ", ".join(f"{source.name} ({source.format})" for source in session.sources))
+    _print("Read from", ", ".join(_named(source) for source in session.sources))
     _print("Subject", session.details.subject)
     _print("Started", session.details.started)
     _print("Events", _counted(facts["events"]))
@@ -89,6 +89,10 @@ def _describe_stream(stream: Stream) -> dict[str, Any]:
         "gaps": len(stream.gaps),
         "lost_samples": sum(gap.missing for gap in stream.gaps),
     }
+
+
+def _named(source: SourceFile) -> str:
+    return f"{source.name} ({source.format})" if source.format else source.name
 
 
 def _counted(counts: Mapping[str, int]) -> str:

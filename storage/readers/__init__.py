@@ -7,6 +7,7 @@ from pathlib import Path
 
 from processing.progress import Progress, no_progress, part
 from processing.session import Session, SourceFile
+from processing.stream import Kind
 from storage.readers import formats
 from storage.readers.combining import combine, stream_for, with_roles
 from storage.readers.formats import PATTERNS, is_session
@@ -45,14 +46,14 @@ def read_one(reading: Reading, *, checksums: bool = True) -> Session:
     session = formats.read(reading)
     if reading.format == formats.SESSION:
         return session
-    paths = [reading.path, *reading.companions]
-    files = (SourceFile(path.name, reading.format, _checksum(path) if checksums else "") for path in paths)
+    named = [(reading.path, reading.format), *((path, "") for path in reading.companions)]
+    files = (SourceFile(path.name, format, _checksum(path) if checksums else "") for path, format in named)
     return replace(session, sources=tuple(files))
 
 
 def assemble(sources: Sequence[Source], sessions: Sequence[Session]) -> Session:
     """One session of files that have been read, each in the role that its source gives it."""
-    parts: list[tuple[Source, Session, dict]] = []
+    parts: list[tuple[Source, Session, dict[str, Kind]]] = []
     for source, session in zip(sources, sessions, strict=True):
         roles = {stream_for(session, source).name: source.kind} if source.kind else {}
         earlier = next((r for other, _, r in parts if r and other.path.samefile(source.path)), None)

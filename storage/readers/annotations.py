@@ -8,6 +8,7 @@ from processing.session import Details, Event, Session, Span, SpanKind
 from processing.stream import Stream
 
 SIMULATED_MARK = "SIMULATED DATA"
+_END = " (end)"
 _SHORTEST_BLOCK_S = 2.0  # Anything briefer is a stimulus with its duration.
 
 
@@ -27,13 +28,32 @@ def annotated(session: Session, annotations: Iterable[Annotation]) -> Session:
         stop_s = start_s + (float(note.duration_s) if 0 < note.duration_s < math.inf else 0.0)
         if label.startswith(SIMULATED_MARK):
             streams = tuple(replace(s, info=replace(s.info, simulated=True)) for s in streams)
-        elif label.casefold().startswith(("bad_", "bad ")) and stop_s > start_s:
-            spans.append(Span(start_s, stop_s, label[4:], SpanKind.ARTIFACT, name))
+        elif label.casefold().startswith(("bad_", "bad ")):
+            stop_s = max(stop_s, start_s + 1 / streams[0].rate_hz)
+            kind = SpanKind.IMPEDANCE_CHECK if label == "BAD_impedance_check" else SpanKind.ARTIFACT
+            spans.append(Span(start_s, stop_s, label[4:], kind, name))
         elif label:
             events.append(Event(start_s, label, stream=name))
             if stop_s - start_s >= _SHORTEST_BLOCK_S:
-                spans.append(Span(start_s, stop_s, label, stream=name))
+                whole = label.removesuffix(" (incomplete)")
+                spans.append(Span(start_s, stop_s, whole, stream=name, complete=whole == label))
     return replace(session, streams=streams, events=tuple(events), spans=tuple(spans))
+
+
+def from_marks(marks: Iterable[Event], rate_hz: float) -> list[Annotation]:
+    """In a table, a span is two marks: `label`, and `label (end)` on its last row."""
+    annotations: list[Annotation] = []
+    latest: dict[str, int] = {}
+    for mark in marks:
+        if (begun := latest.pop(mark.label.removesuffix(_END), None)) is not None and mark.label.endswith(
+            _END
+        ):
+            duration_s = mark.time_s + 1 / rate_hz - annotations[begun].time_s
+            annotations[begun] = replace(annotations[begun], duration_s=duration_s)
+        else:
+            latest[mark.label] = len(annotations)
+            annotations.append(Annotation(mark.time_s, mark.label))
+    return annotations
 
 
 def recording(

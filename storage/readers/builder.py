@@ -46,17 +46,18 @@ class StreamBuilder:
         with np.errstate(over="ignore", invalid="ignore"):
             scales = self._columns.scales
             samples = (values if (scales == 1).all() else values * scales).astype(np.float32)
-        kept, finite = np.ones(len(samples), bool), np.isfinite(samples)
+        kept: Any = np.ones(len(samples), bool)
+        finite = np.isfinite(samples)
         if not finite.all():
             kept = finite[:, self._electrodes].any(axis=1)
             samples = np.where(finite, samples, np.float32("nan"))[kept]
             self._missing += np.count_nonzero(~finite[kept], axis=0)
-        stored = len(self._data) + np.append(0, np.cumsum(kept))
+        stored = len(self._data) + np.append(0, np.cumsum(kept))  # Each row's sample number.
         for row in np.flatnonzero(~kept):
             self.lose(int(stored[row]), 1)
-        for row in np.flatnonzero(lost) if lost is not None else ():
-            assert lost is not None
-            self.lose(int(stored[row]), int(lost[row]))
+        if lost is not None:
+            for row in np.flatnonzero(lost):
+                self.lose(int(stored[row]), int(lost[row]))
         self._marks += [(int(stored[row]), label) for row, label in marks if label]
         self._data.append(samples)
         if trigger is not None:

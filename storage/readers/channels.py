@@ -21,9 +21,10 @@ _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "n": 1e-3, "nano": 1e-3} | dict.fr
 _TRIGGER = re.compile(r"(eeg )?(trg|trig(ger)?s?|status|stim?( ?\d+)?|stimulus|ttl|digital ios)", re.I)
 _NO_ELECTRODE = re.compile(
     r"\b([hv]?eog|ecg|ekg|emg|aux|acc(el\w*)?|gyro\w*|ppg|gsr|resp|temp|photo\w*|battery|counter|"
-    r"event|marker|trigger|status|n/c|not used)(\b|\d)",
+    r"event|marker|trigger|status|n/?c|not used|cmf?)(\b|\d)",
     re.I,
 )
+_BODY_VOLTAGE = re.compile(r"e[ock]g|emg|aux", re.I)
 _DSI_SPARE = re.compile(r"cmf?|x\d+|-|", re.I)
 _SYSTEM = re.compile(r"[ _](dry|wet|gel)[ _]?\d?$", re.I)
 _NUMBERED = re.compile(r"((eeg|exg)?[ _]?(ch|chan|channel|physical)?[ _]?|[a-h])\d+", re.I)
@@ -47,11 +48,15 @@ def is_trigger(label: str) -> bool:
     return bool(_TRIGGER.fullmatch(label.strip()))
 
 
+def split_trigger(labels: Sequence[str]) -> tuple[list[int], int | None]:
+    """The channels' columns, and the trigger line's."""
+    trigger = next((column for column, label in enumerate(labels) if is_trigger(label) and labels[1:]), None)
+    return [column for column in range(len(labels)) if column != trigger], trigger
+
+
 def is_numbered(labels: Sequence[str]) -> bool:
     """Whether these are the names that a program gives to inputs when it is not told their sites."""
-    letters = {label[:1] for label in labels}
-    numbered = all(_NUMBERED.fullmatch(label) for label in labels)
-    return numbered and not (all(map(position, labels)) and (len(letters) > 1 or letters != {"A"}))
+    return bool(labels) and all(map(_NUMBERED.fullmatch, labels)) and not all(map(position, labels))
 
 
 def numbered_labels(count: int) -> list[str]:
@@ -59,9 +64,11 @@ def numbered_labels(count: int) -> list[str]:
 
 
 def kind_of(label: str) -> Kind:
+    if _NO_ELECTRODE.search(label.replace("_", " ")):
+        return Kind.UNUSED
     if system := _SYSTEM.search(label):
         return Kind.DRY if system[1].casefold() == "dry" else Kind.WET
-    return Kind.UNUSED if _NO_ELECTRODE.search(label.replace("_", " ")) else Kind.UNKNOWN
+    return Kind.UNKNOWN
 
 
 def describe(reading: Reading, labels: Sequence[str], units: Sequence[str] | str = "") -> Columns:
@@ -72,8 +79,12 @@ def describe(reading: Reading, labels: Sequence[str], units: Sequence[str] | str
     channels, scales = [], []
     for label, unit in zip(_distinct(reading, labels), units, strict=True):
         kind, scale = kind_of(label), microvolts_per(unit)
-        named_eeg = bool(position(label)) or label.casefold().startswith("eeg")
-        if (scale is None and kind is not Kind.UNUSED and (named_eeg or not some_voltage)) or (scale is None and not unit and not some_voltage and re.search("e[oc]g|emg|aux", label, re.I)):
+        kind = Kind.UNUSED if "CM" in labels and _DSI_SPARE.fullmatch(label) else kind
+        if kind is Kind.UNUSED:
+            is_voltage = not unit and not some_voltage and bool(_BODY_VOLTAGE.search(label))
+        else:
+            is_voltage = not some_voltage or bool(position(label)) or label.casefold().startswith("eeg")
+        if scale is None and is_voltage:
             scale = _unstated_scale(reading, label, unit)
         channels.append(Channel(label, kind, MICROVOLTS) if scale else Channel(label, Kind.UNUSED, unit))
         scales.append(scale or 1.0)
@@ -81,7 +92,7 @@ def describe(reading: Reading, labels: Sequence[str], units: Sequence[str] | str
 
 
 def as_dsi(info: StreamInfo) -> StreamInfo:
-    """As a DSI headset's: dry, but for its spare inputs, its common mode, and its reference's empty column."""
+    """Dry, but for a DSI headset's spare inputs, its common mode, and its reference's empty column."""
 
     def marked(channel: Channel) -> Channel:
         site = short_label(channel.label)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
+from typing import Any
 
 from processing.session import Details, Session
 from processing.stream import Kind, Stream
@@ -64,7 +65,9 @@ def combine(sessions: Sequence[Session]) -> Session:
             session = replace(session, streams=tuple(replace(s, stamps=None) for s in session.streams))
         parts.append(_renamed(session, {s.name: _free(s.name, taken) for s in session.streams}))
     lists = ("events", "spans", "setup_times", "protocol_runs", "bad_channels", "sources", "warnings")
-    joined = {name: tuple(item for part in parts for item in getattr(part, name)) for name in lists}
+    joined: dict[str, Any] = {
+        name: tuple(item for part in parts for item in getattr(part, name)) for name in lists
+    }
     streams = [part.streams[0] for part in parts] + [s for part in parts for s in part.streams[1:]]
     return Session(tuple(streams), details=_first_known([part.details for part in parts]), **joined)
 
@@ -117,8 +120,8 @@ def _in_stream_time(session: Session, name: str) -> Session:
 
 
 def _first_known(details: Sequence[Details]) -> Details:
-    known = {}
+    known: dict[str, Any] = {}
     for entry in fields(Details):
         values = (getattr(one, entry.name) for one in details)
         known[entry.name] = next((value for value in values if value != entry.default), entry.default)
-    return Details(**known)  # type: ignore[arg-type]
+    return Details(**known)

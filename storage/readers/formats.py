@@ -52,7 +52,7 @@ _FOREIGN = {
     ".zip": "it is an archive. Unpack it first.",
 }
 _FLAGS = {"rate_hz": "rate", "labels": "labels", "unit": "unit", "variable": "variable"}
-_LEAST_EEG_UV = 0.2
+_LEAST_EEG_UV, _MOST_EEG_UV = 0.2, 1e6
 
 
 def is_session(path: Path) -> bool:
@@ -73,8 +73,7 @@ def read(reading: Reading) -> Session:
         session = with_markers(reading, session) if reading.options.markers else session
     else:
         session = with_markers(reading, _named(reading, _read_outside_file(reading)))
-        if reading.unit_assumed:
-            _check_microvolts(reading, session)
+        _check_microvolts(reading, session)
     for option, flag in _FLAGS.items():
         if getattr(reading.options, option) and option not in reading.lacks:
             reading.warn(f"--{flag} was not used, because the file states its own.")
@@ -145,14 +144,18 @@ def _named(reading: Reading, session: Session) -> Session:
 
 
 def _check_microvolts(reading: Reading, session: Session) -> None:
-    for stream in session.streams:
-        if 0 < (spread := _spread(stream)) < _LEAST_EEG_UV:
+    """A wrong unit is off by a thousand or more, which no amplifier's own noise or range allows."""
+    for spread in map(_spread, session.streams):
+        if reading.unit_assumed and 0 < spread < _LEAST_EEG_UV:
             raise reading.needs(
                 "unit",
                 f"the file states no unit, and its values vary by only {spread:.2g}, too little for EEG in "
                 "microvolts. Give the unit (--unit V, mV or uV).",
             )
-    reading.warn("the file states no unit, so microvolts were assumed. If that is wrong, give --unit.")
+        if 0 < spread < _LEAST_EEG_UV / 4 or spread > _MOST_EEG_UV:
+            reading.warn(f"its channels vary by {spread:.2g} µV, which EEG does not. The unit may be wrong.")
+    if reading.unit_assumed:
+        reading.warn("the file states no unit, so microvolts were assumed. If that is wrong, give --unit.")
 
 
 def _spread(stream: Stream) -> float:

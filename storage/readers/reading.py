@@ -24,6 +24,8 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     lacks: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The options that the file leaves open, given or not, each with its choices if it has any."""
+    needed: bool = False
+    """Whether reading stopped for want of one of them."""
     companions: list[Path] = field(default_factory=list)
     """The other files that were read with it."""
     unit_assumed: bool = False
@@ -47,7 +49,7 @@ class Reading:
             self.lacks.setdefault(option, ())
 
     def needs(self, option: str, text: str, choices: tuple[str, ...] = ()) -> NeedsOptions:
-        self.lacks[option] = choices
+        self.lacks[option], self.needed = choices, True
         return NeedsOptions(f"{self.path.name}: {text}", option, choices)
 
     def given_rate_hz(self, cause: str = "the file does not state its sampling rate") -> float:

@@ -67,22 +67,17 @@ def find_pace(times: Table) -> Pace | None:
     steps = steps[np.isfinite(steps)]
     if not (steps > 0).any():
         return None
-    middle = float(np.median(steps))
-    low, high = np.quantile(steps, [0.02, 0.98], method="nearest")
-    usual = steps[np.abs(steps - middle) <= 0.6 * middle]
-    # Rounding alone makes steps differ by up to one digit, as 1 and 2 ms do at 600 Hz.
-    rounded = low > 0 and high <= 2.01 * low and np.mean(steps > 1.5 * low) > 0.1
-    regular = bool(middle > 0 and (rounded or len(usual) >= 0.9 * len(steps)))
-    if regular:
-        step = float(steps[(steps > 0) & (steps <= 1.01 * high)].mean() if rounded else usual.mean())
-        least, most = 0.0, max(1.5 * step, 1.01 * high if rounded else 0)
+    longest = _longest_regular_step(steps)
+    regular = longest is not None
+    if longest is not None:
+        least, most = 0.0, longest
     else:
-        burst = float(np.quantile(steps[steps > 0], 0.9))
-        step = float(steps[np.abs(steps) <= 10 * burst].mean())
-        most = max(3 * burst, _LEAST_STALL_STEPS * step)
+        burst = float(np.quantile(steps[steps > 0], 0.99, method="lower"))
+        step = float(steps[np.abs(steps) <= 3 * burst].mean())
+        if not step > 0:
+            return None
+        most = max(2 * burst, _LEAST_STALL_STEPS * step)
         least = -most
-    if not step > 0:
-        return None
     jumps, span, spanned = _jumps(times, least, most)
     if not regular:
         lasting = {row: _lasting_jump(times, row, step) for row in jumps}
@@ -93,6 +88,22 @@ def find_pace(times: Table) -> Pace | None:
         return None
     step = span / spanned
     return Pace(step, span, regular, tuple(_gap(row, jump / step, regular) for row, jump in jumps.items()))
+
+
+def _longest_regular_step(steps: Samples) -> float | None:
+    """None for times that jitter. Losses only ever make a step longer, but jitter makes some shorter."""
+    middle = float(np.median(steps))
+    low, high = np.quantile(steps, [0.02, 0.98], method="nearest")
+    if middle <= 0 or np.count_nonzero(steps < 0.4 * middle) > max(2, len(steps) / 2000):
+        return None
+    # Rounding alone makes steps differ by one digit, as 1 and 2 ms do at 600 Hz.
+    if high <= 2.01 * low and np.mean(steps > 1.4 * low) > 0.1:
+        return max(1.01 * float(high), 1.5 * middle if high < 1.6 * low else 0)
+    long = steps > 1.5 * middle
+    in_bursts = long.mean() > 0.1 or (
+        long.sum() > 2 and long.mean() > 0.005 and steps[long].sum() > steps[~long].sum()
+    )
+    return None if in_bursts else 1.5 * middle
 
 
 def _jumps(times: Table, least: float, most: float) -> tuple[dict[int, float], float, int]:

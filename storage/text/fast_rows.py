@@ -1,8 +1,9 @@
-"""Reads a regular block of a table with whole-array arithmetic, which frees the interpreter for a second core.
+"""Reads a regular block of a table with whole-array arithmetic, which leaves room for a second thread.
 
 It gives exactly what `plain_rows` gives, or declines the block. It never reports a fault.
 """
 
+import re
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ _POWERS = 10.0 ** np.arange(24)
 
 def parse_quickly(block: Block, plan: RowPlan) -> Rows | None:
     content = block.content
+    if b'"' in content and plan.separator != SPACES:
+        content = _unquoted(content, re.escape(plan.separator).encode())
     if plan.mend or plan.clock is not None or any(mark in content for mark in (b'"', b"#", b"%")):
         return None
     content = _single_spaced(content) if plan.separator == SPACES else content
@@ -35,14 +38,21 @@ def parse_quickly(block: Block, plan: RowPlan) -> Rows | None:
     starts, ends = cells
     wanted = list(plan.numbers)
     every = wanted == list(range(ends.shape[1]))
-    number_cells = [(x if every else x.take(wanted, axis=1)).ravel() for x in cells]
-    if (values := _numbers(padded, *number_cells, plan)) is None:
+    firsts, lasts = ((x if every else x.take(wanted, axis=1)).ravel() for x in cells)
+    if (values := _numbers(padded, firsts, lasts, plan)) is None:
         return None
     values = values.reshape(len(ends), len(wanted))
     missing = np.isnan(values)
     if missing.any() and (np.count_nonzero(~missing, axis=1) <= 1).any():
         return None  # A blank row, or a marker between samples.
     return Rows(values, _notes(padded, starts, ends, plan))
+
+
+def _unquoted(content: bytes, separator: bytes) -> bytes:
+    """Without the quotes around whole cells that need none."""
+    return re.sub(
+        rb'"(?<![^%b\n]")([^"%b\n]*)"(?=[%b\n])' % (separator, separator, separator), rb"\1", content
+    )
 
 
 def _single_spaced(content: bytes) -> bytes:
@@ -55,14 +65,14 @@ def _single_spaced(content: bytes) -> bytes:
 def _find_cells(text: Bytes, plan: RowPlan) -> tuple[Indices, Indices] | None:
     """Where each cell starts and ends, as rows x columns, if all rows have the same, allowed number."""
     line_ends = text == _LINE_FEED
-    ends = np.flatnonzero(line_ends | (text == ord(plan.separator)))
+    ends: Indices = np.flatnonzero(line_ends | (text == ord(plan.separator)))
     rows = int(np.count_nonzero(line_ends))
     width = len(ends) // rows
     if len(ends) != rows * width or width < max(
         plan.least_width, *(c + 1 for c in plan.numbers + plan.texts)
     ):
         return None
-    starts = np.empty_like(ends)
+    starts: Indices = np.empty_like(ends)
     starts[0] = len(_PADDING)
     np.add(ends[:-1], 1, out=starts[1:])
     starts, ends = starts.reshape(rows, width), ends.reshape(rows, width)

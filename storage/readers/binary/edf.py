@@ -12,7 +12,7 @@ import numpy as np
 
 from processing.session import Session
 from processing.sites import short_label
-from processing.stream import Stream
+from processing.stream import Samples, Stream
 from storage.limits import check_shape
 from storage.readers.annotations import Annotation, patient_code, recording
 from storage.readers.binary.records import INT24, Records, RecordSignal, RecordStreams, whole_records
@@ -75,12 +75,14 @@ class _RecordClock:
         self._signals, self._record_s = signals, record_s
         self._due_s: float | None = None
 
-    def read(self, records: Records) -> np.ndarray:
+    def read(self, records: Records) -> Samples:
         """The pause before each record."""
         pauses_s = np.zeros(len(records))
         for index, record in enumerate(records if self._signals else ()):
             content = b"\0".join(record[signal.start : signal.stop].tobytes() for signal in self._signals)
-            lists = [(header_number(time.decode()), *rest) for time, *rest in _TIMED_TEXTS.findall(content)]
+            lists = [
+                (header_number(at.decode()), span, texts) for at, span, texts in _TIMED_TEXTS.findall(content)
+            ]
             stamped = bool(lists) and lists[0][2][:1] in (b"", b"\x14")
             if self._due_s is None:
                 self.first_s = self._due_s = lists[0][0] if stamped else 0.0

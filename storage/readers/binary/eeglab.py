@@ -9,7 +9,7 @@ from processing.session import Session
 from storage.limits import check_shape
 from storage.readers.annotations import Annotation, recording
 from storage.readers.builder import StreamBuilder
-from storage.readers.channels import describe, is_trigger, numbered_labels
+from storage.readers.channels import describe, numbered_labels, split_trigger
 from storage.readers.reading import Reading
 
 _BLOCK_ROWS = 2**14
@@ -23,8 +23,7 @@ def read_set(reading: Reading, eeg: dict[str, Any]) -> Session:
         raise reading.error("it is already cut into epochs. Choose the continuous set that it was made from.")
     labels = [_text(place.get("labels")) for place in _structures(eeg.get("chanlocs"))]
     labels = labels if len(labels) == channels else numbered_labels(int(channels))
-    trigger = next((column for column, label in enumerate(labels) if is_trigger(label)), None)
-    kept = [column for column in range(len(labels)) if column != trigger]
+    kept, trigger = split_trigger(labels)
     builder = StreamBuilder(reading, describe(reading, [labels[column] for column in kept], "uV"))
     for block in _blocks(reading, eeg["data"], len(labels), int(count), rate_hz):
         builder.add(block[:, kept], None if trigger is None else block[:, trigger])

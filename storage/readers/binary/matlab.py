@@ -30,7 +30,7 @@ _BLOCK_ROWS = 2**14
 
 
 def read(reading: Reading) -> Session:
-    reading.format = "MATLAB"
+    reading.format = "MATLAB file"
     variables = load_variables(reading.path)
     for candidate in (variables.get("EEG"), variables):
         if isinstance(candidate, dict) and {"srate", "nbchan", "data"} <= candidate.keys():

@@ -19,6 +19,7 @@ def read(reading: Reading) -> Session:
         raise NotATable(f"{error} `wetdry import --help` lists the formats that WetDry reads.") from None
     if decimal or layout.style is None:
         reading.lack("decimal")
+        reading.needed = layout.style is None
     reading.format = "a table"
     module = next((module for module in _FORMATS if module.fits(reading, layout)), general)
     session = module.read(reading, layout)
@@ -28,7 +29,5 @@ def read(reading: Reading) -> Session:
     if options.encoding or (layout.code_page_guessed and not all(map(str.isascii, texts))):
         reading.lack("encoding")
         if not options.encoding:
-            reading.warn(
-                "its text is not Unicode and was read as Western European. If labels look wrong, give --encoding."
-            )
+            reading.warn("its text was read as Western European. If labels look wrong, give --encoding.")
     return session

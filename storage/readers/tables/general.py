@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.session import Session
 from processing.stream import Samples
-from storage.readers.annotations import recording
+from storage.readers.annotations import from_marks, recording
 from storage.readers.builder import StreamBuilder
 from storage.readers.channels import describe, is_trigger, microvolts_per, numbered_labels
 from storage.readers.reading import Reading
@@ -60,6 +60,7 @@ def read(reading: Reading, layout: Layout, unit: str = "") -> Session:
     """`unit` is that of the columns which state none."""
     reading.format = "Table" if layout.header else "Plain matrix"
     layout.check_numbers_are_clear()
+    unit = "uV" if _is_our_export(layout) else unit
     titles = layout.header or given_titles(reading, layout.width)
     words = {
         c for c in range(len(titles)) if c not in layout.numeric and not all(map(is_missing, layout.cells(c)))
@@ -80,6 +81,11 @@ def read(reading: Reading, layout: Layout, unit: str = "") -> Session:
     rate_hz = header_number(stated[3].rstrip(".,")) if stated else None
     session = read_rows(reading, roles, blocks, rate_hz, daily=plan.clock is not None)
     return replace(session, details=replace(session.details, started=started))
+
+
+def _is_our_export(layout: Layout) -> bool:
+    times = layout.cells(0)
+    return layout.header[:1] + layout.header[-1:] == ["time_s", "event"] and times[:1] == ["0.000000"]
 
 
 def given_titles(reading: Reading, width: int) -> Sequence[str]:
@@ -104,7 +110,7 @@ def find_roles(
     unit: str = "",
 ) -> Roles:
     roles, numeric, words = Roles(), set(numeric), set(words)
-    coded = []
+    coded: list[int] = []
     for column, title in enumerate(titles):
         label, own_unit = _split_unit(title)
         own_unit = own_unit or "".join(units[column : column + 1]).strip("()[]-")
@@ -136,9 +142,10 @@ def read_rows(
         rate_hz = reading.given_rate_hz()
     count, times, last = len(labels), Spool(np.float64), np.empty(0)
     for rows in blocks:
-        marks = [
+        cells = (
             (row, text) for row, texts in rows.notes for text in texts if text != "0" and not is_missing(text)
-        ]
+        )
+        marks = [(row, label) for row, text in cells for label in text.split(" | ")]
         trigger = None if roles.trigger is None else rows.values[:, count]
         kept = builder.add(rows.values[:, :count], trigger, marks=marks)
         if roles.time is not None:
@@ -151,7 +158,7 @@ def read_rows(
     elif rate_hz is None:
         rate_hz = reading.given_rate_hz("its time column does not advance steadily")
     stream = builder.finish(rate_hz, gaps=pace.gaps if pace else None)
-    return replace(recording([stream]), events=builder.events(stream))
+    return recording([stream], from_marks(builder.events(stream), stream.rate_hz))
 
 
 def _split_unit(title: str) -> tuple[str, str]:
@@ -185,15 +192,13 @@ def _rate_hz(
     if stated_hz is None and reading.options.rate_hz is None and pace.step < 20 and abs(pace.step - 1) > 0.01:
         reading.lack("rate_hz")
         rate_hz = pace.rate_hz(1e-3, host_clock=False)
-        reading.warn(
-            f"its times have no unit and were taken as milliseconds: {rate_hz:g} Hz. If not, give --rate."
-        )
+        reading.warn(f"its times have no unit, and were taken as ms: {rate_hz:g} Hz. If wrong, give --rate.")
         return rate_hz
     rate_hz = stated_hz or reading.given_rate_hz(
         f"its time column advances by {pace.step:.4g}, in no stated unit"
     )
     if measured_hz and abs(measured_hz / rate_hz - 1) > 0.01:
         reading.warn(
-            f"it is read at {rate_hz:g} Hz, but its time column gives {measured_hz:.6g} Hz. Check which is right."
+            f"it is read at {rate_hz:g} Hz, but its times give {measured_hz:.6g} Hz. Check which is right."
         )
     return rate_hz

@@ -53,7 +53,8 @@ def _channel_count(layout: Layout, facts: dict[str, str]) -> int:
     if stated := facts.get("number of channels"):
         count = int(stated)
     else:
-        count = next((size for size in _BOARD_SIZES if size < len(layout.numeric)), 0)
+        values = len(layout.numeric) - 1
+        count = next((size for size in _BOARD_SIZES if size <= values), values)
     if not 0 < count < layout.width:
         raise ValueError(f"its rows have no room for {count} channels")
     return count

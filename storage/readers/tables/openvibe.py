@@ -1,4 +1,4 @@
-"""OpenViBE's CSV: `Time:128Hz,Epoch,...,Event Id,...` since version 2, and `Time (s);...;Sampling Rate` before."""
+"""OpenViBE's CSV: `Time:128Hz,Epoch,...` since version 2, and `Time (s);...;Sampling Rate` before."""
 
 import re
 
