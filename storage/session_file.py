@@ -31,8 +31,8 @@ def is_session(path: Path) -> bool:
         return "format_version" in file.attrs and file.get("streams", getlink=True) is not None
 
 
-def read_session(path: Path) -> Session:
-    """The session, whose samples stay on disk until they are asked for."""
+def read_session(path: Path, *, with_contact: bool = True) -> Session:
+    """The session, whose samples stay on disk until they are asked for. Its contact history does not."""
     with reading(path) as file:
         if "format_version" not in file.attrs:
             raise ReadError(f"{path.name} is not a WetDry session. Import it to make one.")
@@ -44,7 +44,9 @@ def read_session(path: Path) -> Session:
             raise ValueError(f"it has more than {MAX_STREAMS} streams")
         hints = get_type_hints(Session)
         notes = {n: from_plain(hints[n], _json(file, f"notes/{n}")) for n in _NOTES if f"notes/{n}" in file}
-        return Session(tuple(_read_stream(path, member(streams, name)) for name in streams), **notes)
+        return Session(
+            tuple(_read_stream(path, member(streams, name), with_contact) for name in streams), **notes
+        )
 
 
 def read_results(path: Path) -> dict[str, Any]:
@@ -88,7 +90,7 @@ def _edited_copy(path: Path) -> Iterator[h5py.File]:
             yield file
 
 
-def _read_stream(path: Path, group: h5py.Group) -> Stream:
+def _read_stream(path: Path, group: h5py.Group, with_contact: bool) -> Stream:
     def table(name: str) -> StoredTable | None:
         return StoredTable.of(path, group, name) if name in group else None
 
@@ -106,7 +108,7 @@ def _read_stream(path: Path, group: h5py.Group) -> Stream:
         trigger=trigger,
         gaps=from_plain(tuple[Gap, ...], _json(group, "gaps")),
         stamps=table("stamps"),
-        contact=_read_contact(member(group, "contact")) if "contact" in group else None,
+        contact=_read_contact(member(group, "contact")) if with_contact and "contact" in group else None,
         overviews={int(width): StoredTable.of(path, group, f"overview/{width}") for width in widths},
         stored_changes=load(group, "trigger_changes").reshape(-1, 2) if trigger else None,
     )

@@ -154,7 +154,7 @@ def _holds(path: Path, journal: "Journal") -> bool:
     from storage.session_file import read_session
 
     try:
-        return path.exists() and journal.matches(read_session(path))
+        return path.exists() and journal.matches(read_session(path, with_contact=False))
     except WetDryError:
         return False
 

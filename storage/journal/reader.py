@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, BinaryIO, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.errors import WetDryError
 from processing.plain import from_plain
@@ -44,6 +45,7 @@ _NOTE_TYPES = {key: get_type_hints(Session)[key] for key in _WHOLE_NOTES} | {
     "stopped": bool,
 }
 _BLOCKS_BETWEEN_REPORTS = 1000
+_ROWS_AT_ONCE = 1024
 
 
 class Journal:
@@ -200,7 +202,7 @@ class Journal:
         measured = np.isfinite(np.fmax.reduce(values, axis=0))
         kept = tuple(label for label, keep in zip(labels, measured, strict=True) if keep)
         unit = "ohm" if in_ohms else "index"
-        return ContactHistory(kept, times_s, values.compress(measured, axis=1), unit) if kept else None
+        return ContactHistory(kept, times_s, _compacted(values, measured), unit) if kept else None
 
     def _warnings(self, session: Session) -> list[str]:
         warnings = []
@@ -211,6 +213,14 @@ class Journal:
         if set(self._indexes) - set(self._numbers):
             warnings.append("A stream's description was destroyed, so its samples could not be recovered.")
         return warnings + [warning for stream in session.streams for warning in _stream_warnings(stream)]
+
+
+def _compacted(values: NDArray[Any], columns: NDArray[np.bool_]) -> NDArray[Any]:
+    """Some of the columns, moved within the same memory."""
+    kept = values.reshape(-1)[: len(values) * columns.sum()].reshape(len(values), -1)
+    for start in range(0, len(values), _ROWS_AT_ONCE):
+        kept[start : start + _ROWS_AT_ONCE] = values[start : start + _ROWS_AT_ONCE, columns]
+    return kept
 
 
 def _stream_warnings(stream: Stream) -> list[str]:

@@ -6,6 +6,8 @@ is the true one, and a lag that rises after a break and stays up is time in whic
 
 from collections import deque
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from processing.stream import Gap
@@ -18,7 +20,7 @@ BELIEVED_WITHIN_S = 0.25
 SETTLED_AFTER_S = 1.0
 _KEPT_STAMPS = 120
 _STAMPS_FOR_LAG = 4
-_STAMPS_FOR_RATE = 5
+_STRETCHES = 6
 
 
 class Stamp(NamedTuple):
@@ -133,9 +135,11 @@ class Arrivals:
         return stamp
 
     def _measure_rate(self) -> None:
-        if len(self._stamps) >= _STAMPS_FOR_RATE:
-            stamps, quarter = list(self._stamps), len(self._stamps) // 4
-            first, last = min(stamps[:quarter]), min(stamps[-quarter:])
-            span_s = last.stream_time_s - first.stream_time_s
-            if (host_span_s := span_s + last.lag_s - first.lag_s) > 0:
-                self.true_rate_hz = self._rate_hz * span_s / host_span_s
+        """The median over a few stretches, so that a step of a clock within one does not pass for a rate."""
+        stamps, size = list(self._stamps), len(self._stamps) // _STRETCHES
+        if size:
+            marks = [min(stamps[-(n + 1) * size :][:size]) for n in range(_STRETCHES)]
+            slope = median(
+                (a.lag_s - b.lag_s) / (a.stream_time_s - b.stream_time_s) for a, b in pairwise(marks)
+            )
+            self.true_rate_hz = self._rate_hz / (1 + slope) if slope > -1 else None

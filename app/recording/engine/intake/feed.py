@@ -6,12 +6,12 @@ from app.recording.engine.intake.arrivals import Arrivals
 from app.recording.engine.intake.contact_meter import ContactMeter
 from app.recording.engine.intake.link import Arrived
 from app.recording.engine.intake.triggers import PulseCounter
-from app.recording.engine.track import Track
+from app.recording.engine.track import CHECK_LABEL, Track
 from app.recording.ring import Ring
 from devices.driver import Impedances, Marker
 from processing.contact import WINDOW_S
 from processing.session import Event
-from processing.stream import StreamInfo
+from processing.stream import Gap, StreamInfo
 
 EXAMINE_INTERVAL_S = 0.25
 
@@ -27,8 +27,11 @@ class Feed:
         self.contact = ContactMeter(own_info.labels)
         self.track: Track | None = None
         self.checking = False
+        self.lost_samples = 0
+        """Since Record, or else the connection. A pause that the user asked for is no loss."""
         self.latest_s = -math.inf
         """The host time of the newest sample."""
+        self._losses: dict[int, int] = {}
         self._break = ""
         self._opened_at = self._unbroken_from = self._examined_at = 0
 
@@ -40,6 +43,7 @@ class Feed:
     def record_to(self, track: Track) -> None:
         self.track = track
         track.describe(self.info)
+        self.lost_samples, self.pulses.count, self._losses = 0, 0, {}
         self.contact.forget_soundness()
         if earlier := self.contact.last_check():
             track.add_contact(*earlier)
@@ -50,21 +54,18 @@ class Feed:
     def set_checking(self, on: bool, pauses_data: bool) -> None:
         self.checking = on
         if on and pauses_data:
-            self._break = "impedance check"
+            self._break = CHECK_LABEL
 
     def take_samples(self, arrived: Arrived) -> None:
         chunk, first = arrived.chunk, self.arrivals.count
         # Samples that were on their way when a check began still join those before them.
-        cause = "" if self.checking and self._break != "reconnected" else self._break
+        cause = "" if self.checking and self._break == CHECK_LABEL else self._break
         gap, stamp = self.arrivals.add(
             len(chunk.samples), chunk.lost_before, arrived.host_time_s, arrived.slept_s, cause
         )
         self.latest_s, self._break = arrived.host_time_s, "" if cause else self._break
         if gap:
-            self.ring.write_gap(gap)
-            self._unbroken_from = max(self._unbroken_from, gap.sample)
-            if not gap.exact:
-                self.pulses.onsets_s.clear()
+            self._take_gap(gap)
         if self.track:
             self.track.add(first, chunk, arrived.host_time_s, gap, self.arrivals.unsettled, self.checking)
         self.ring.write(chunk.samples, chunk.trigger)
@@ -96,3 +97,12 @@ class Feed:
         measurement = self.contact.examine(self.ring.read(start)[1], self.info, self.latest_s - WINDOW_S / 2)
         if measurement and self.track:
             self.track.add_contact(*measurement)
+
+    def _take_gap(self, gap: Gap) -> None:
+        self.ring.write_gap(gap)
+        self._unbroken_from = max(self._unbroken_from, gap.sample)
+        if not gap.exact:
+            self.pulses.onsets_s.clear()
+        if gap.reason != CHECK_LABEL:
+            self.lost_samples += gap.missing - self._losses.get(gap.sample, 0)
+            self._losses[gap.sample] = gap.missing

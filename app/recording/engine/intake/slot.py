@@ -118,7 +118,7 @@ class Slot:
             self._message,
             feed.info,
             feed.arrivals.true_rate_hz,
-            feed.arrivals.lost,
+            feed.lost_samples,
             feed.pulses.count,
             feed.pulses.last_code,
             self._battery_percent,
