@@ -1,4 +1,4 @@
-"""How often the ERP's and the P300's 95 % intervals hold the truth, and how often noise passes for a response.
+"""How often ERP and P300 95 % intervals hold the truth, and how often noise passes for a response.
 
 Each seed is a whole synthetic session, analysed as a user's would be. A true peak is that of the same
 session without noise. The true r is the mean over all seeds, as the interval is for a repeated session.
@@ -102,9 +102,8 @@ def measure(case, seeds, resamples=1000):
 
 def main() -> None:
     seeds = 40 if is_quick(__doc__) else 500
-    print(
-        f"\n### ERP intervals, over {seeds} synthetic sessions each\n\n| Session | Count | Share |\n|---|---|---|"
-    )
+    print(f"\n### ERP intervals, over {seeds} synthetic sessions each\n")
+    print("| Session | Count | Share |\n|---|---|---|")
     for case in CASES:
         for name, share in measure(case, seeds).items():
             counted = f"{name}: the interval holds the truth (95 %)" if case.response else name

@@ -55,9 +55,12 @@ def find_onsets(
 
 
 def marker_labels(session: Session) -> tuple[str, ...]:
-    """The label of every event that may be a stimulus or, with no events, every code on a trigger line."""
-    labels = dict.fromkeys(event.label for event in session.events)
-    return tuple(x for x in labels if x not in NOT_STIMULI) if labels else tuple(map(str, _codes(session)))
+    """The label of every event that may be a stimulus; or the trigger codes, if events are only notes."""
+    counts = Counter(event.label for event in session.events)
+    labels = tuple(label for label in counts if label not in NOT_STIMULI)
+    if any(counts[label] > 1 for label in labels) or any(event.code for event in session.events):
+        return labels
+    return tuple(map(str, _codes(session))) or labels
 
 
 def unknown_labels(session: Session, events: Sequence[str]) -> list[str]:

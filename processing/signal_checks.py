@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from processing.signals import Signal
 from processing.sites import site_key
-from processing.stream import MICROVOLTS, Samples
+from processing.stream import MICROVOLTS, Indices, Samples
 
 # Far below any amplifier's own noise.
 FLAT_UV = 1e-3
@@ -13,6 +13,7 @@ MOST_FLAT_SHARE = 0.5
 MOST_RAILED_SHARE = 0.2
 _STILL_S = 0.25
 _PROBES = 9
+_PROBES_IN_A_RUN = 24
 
 
 def unusable(signal: Signal, values: Samples) -> str | None:
@@ -38,6 +39,19 @@ def dead_channel(signal: Signal) -> str | None:
         if share > MOST_FLAT_SHARE and site_key(label) != site_key(stream.info.reference):
             return f"{label} is flat or railed"
     return None
+
+
+def stuck(
+    signal: Signal, channels: NDArray[np.float32], starts: Indices, stops: Indices
+) -> NDArray[np.bool_]:
+    """Whether a channel of a sum stands still through each run of rows, which the others would hide."""
+    reference = site_key(signal.stream.info.reference)
+    watched = [index for index, label in enumerate(signal.labels) if site_key(label) != reference]
+    if len(signal.columns) < 2 or not len(channels):
+        return np.zeros(len(starts), bool)
+    rows = np.linspace(starts, stops - 1, _PROBES_IN_A_RUN).astype(int)
+    probes = channels[np.clip(rows, 0, len(channels) - 1)][:, :, watched]
+    return (probes == probes[0]).all(axis=0).any(axis=1)
 
 
 def railed(signal: Signal, values: Samples) -> NDArray[np.bool_]:

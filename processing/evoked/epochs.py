@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,7 +14,7 @@ from processing.evoked.method import EpochMethod
 from processing.evoked.trials import Fate, Trials
 from processing.filters import by_run
 from processing.session import SpanKind
-from processing.signal_checks import FLAT_UV, railed
+from processing.signal_checks import FLAT_UV, railed, stuck
 from processing.signals import Signal
 from processing.stream import MICROVOLTS, Indices, Samples, Stream
 from processing.timeline import Timeline
@@ -68,7 +69,8 @@ def cut_trials(
 
     margin = round(stream.rate_hz * (method.hold_s + _MEMORY_CYCLES / min(method.band_hz[0], 1.0)))
     start = max(0, zeros[0] + own.first - margin)
-    raw = signal.read(start, min(stream.sample_count, zeros[-1] + own.stop + margin))
+    channels = stream.read(signal.columns, start, min(stream.sample_count, zeros[-1] + own.stop + margin))
+    raw = channels @ np.array(signal.weights)
     filtered = by_run(stream, raw, design_chain(method, stream.rate_hz), start, BRIDGED_GAP_S)
     centres = zeros[whole] - start
     epochs = _windows(filtered, centres, own)
@@ -77,7 +79,8 @@ def cut_trials(
     faults = {
         Fate.INCOMPLETE: ~np.isfinite(epochs).all(axis=1),
         Fate.ARTIFACT: _marked(timeline, stream, stimuli[whole] + own.first, stimuli[whole] + own.stop),
-        Fate.FLAT: _lifeless(signal, raw, centres, own),
+        Fate.FLAT: _lifeless(signal, raw, centres, own)
+        | stuck(signal, channels, centres + own.first, centres + own.stop),
         Fate.TOO_LARGE: _too_large(epochs, method),
     }
     fates[whole] = np.select(list(faults.values()), list(faults), Fate.KEPT)
@@ -85,8 +88,8 @@ def cut_trials(
 
     ratio = Fraction(axis.rate_hz / stream.rate_hz).limit_denominator(1000)
     if ratio.numerator == 1 and own.stop - own.first == (axis.stop - axis.first) * ratio.denominator:
-        step = ratio.denominator
-        epochs = sum(epochs[kept, phase::step] for phase in range(step)) / step
+        phases = [epochs[kept, phase :: ratio.denominator] for phase in range(ratio.denominator)]
+        epochs = reduce(np.add, phases) / len(phases)
     else:
         epochs = _resampled(filtered, centres[kept], ratio, axis) - baselines[kept]
     return Trials(signal, onsets, numbers, fates, epochs)

@@ -120,6 +120,6 @@ def _sample_at(ring: Ring, host_time_s: float | None) -> int:
     stamps = np.asarray(ring.stamps(), float).reshape(-1, 2)
     if host_time_s is None or not len(stamps):
         return ring.written
-    sample, arrived_s = stamps[min(np.searchsorted(stamps[:, 1], host_time_s), len(stamps) - 1)]
+    sample, arrived_s = stamps[min(int(np.searchsorted(stamps[:, 1], host_time_s)), len(stamps) - 1)]
     wanted = math.ceil(sample + (host_time_s - arrived_s) * ring.info.rate_hz - 1e-6)
     return ring.read(min(max(wanted, 0), ring.written))[0]

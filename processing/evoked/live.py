@@ -47,6 +47,10 @@ class LiveErp:
             stream = self._streams[name] = GrowingStream(name, ring, columns, self._start_s, self._kept_s)
         stream.pull(ring)
 
+    def use(self, method: ErpMethod) -> None:
+        """Changes the method, and keeps the trials so far."""
+        self._method, self._analysed = replace(method, resamples=0), -1
+
     def mark(self, event: Event) -> None:
         self._events.append(event)
 

@@ -48,8 +48,8 @@ class Cutter:
         numbers = number_trials(self.timeline, streams, onsets)
         axis = TimeAxis.of(self.method, streams[0].rate_hz)
         sides = {
-            role: cut_trials(self.timeline, signals[role], *stimuli, axis, self.method)
-            for role, *stimuli in zip(signals, onsets, numbers, strict=True)
+            role: cut_trials(self.timeline, signals[role], samples, own_numbers, axis, self.method)
+            for role, samples, own_numbers in zip(signals, onsets, numbers, strict=True)
         }
         if self.method.common_trials:
             sides = self._in_common(pair.name, sides)
@@ -122,7 +122,7 @@ class Cutter:
             return sides
         # A dead electrode must not take the other system's average with it.
         alive = [trials.kept_numbers for trials in sides.values() if len(trials.epochs)]
-        shared = reduce(np.intersect1d, alive) if alive else []
+        shared = reduce(np.intersect1d, alive) if alive else np.empty(0)
         return {role: t.without(~np.isin(t.numbers, shared), Fate.NOT_SHARED) for role, t in sides.items()}
 
     def _note_impedance_checks(self, trials: Trials) -> None:
@@ -137,7 +137,7 @@ class Cutter:
 
 
 def _remedy(trials: Trials) -> str:
-    commonest = Fate(np.bincount(trials.fates).argmax())
+    commonest = Fate(int(np.bincount(trials.fates).argmax()))
     return {
         Fate.INCOMPLETE: "Shorten epoch_ms, or record for longer.",
         Fate.ARTIFACT: "Review the marked artifacts.",

@@ -59,7 +59,7 @@ class Trials:
     def standard_error(self) -> Samples | None:
         """Of the average, at each time."""
         count = len(self.epochs)
-        if count < LEAST_TRIALS:
+        if self.average is None or count < LEAST_TRIALS:
             return None
         residuals = self.epochs - self.average
         return np.sqrt(np.einsum("et,et->t", residuals, residuals) / (count * (count - 1)))

@@ -19,15 +19,10 @@ def interval_text(interval: Interval | None, digits: int = 2) -> str:
 
 def dropped_grid(rows: list[tuple[str, Role, int, dict[str, int]]]) -> Grid:
     """From rows of pair, side, epochs in all, and those dropped by reason."""
-    cells = (
-        (
-            name,
-            system(role),
-            Number(total, 0),
-            *(Number(dropped.get(x.name.lower(), 0), 0) for x in FATE_WORDS),
-        )
-        for name, role, total, dropped in rows
-    )
+    cells: list[tuple[str | Number, ...]] = []
+    for name, role, total, dropped in rows:
+        counts = [total, *(dropped.get(fate.name.lower(), 0) for fate in FATE_WORDS)]
+        cells.append((name, system(role), *(Number(count, 0) for count in counts)))
     return Grid("Epochs dropped", ("Pair", "System", "Of", *_FATE_HEADS), tuple(cells))
 
 

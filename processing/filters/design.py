@@ -79,7 +79,7 @@ def chebyshev_band(low_hz: float, high_hz: float, rate_hz: float) -> Sections:
     stop_edge = math.cosh(depth / order)
     angles = np.pi * np.arange(1 - order, order, 2) / (2 * order)
     zeros = 1j * stop_edge / np.sin(angles[angles != 0])
-    poles = -stop_edge / np.sinh(math.asinh(stop_ratio) / order + 1j * angles)
+    poles = -stop_edge / np.sinh(math.asinh(stop_ratio) / order + 1j * angles).astype(complex)
     return _digital(_Prototype(zeros, poles), low_hz, high_hz, rate_hz)
 
 

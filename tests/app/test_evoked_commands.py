@@ -25,7 +25,12 @@ def appendix_epochs(microvolts, trigger, rate, delay):
 
 @pytest.fixture(scope="module")
 def paper_files(tmp_path_factory):
-    session = simulate("auditory-erp", 4, {"tones": 50, "interval_s": 1.2, "first_tone_s": 6})
+    session = simulate("auditory-erp", 4, {"tones": 50, "interval_s": 1.2, "first_tone_s": 2})
+    for stream, label, tone in zip(
+        session.streams * 2, ("F3", "P5", "P4", "F2"), session.events[20:], strict=False
+    ):
+        twitch = round(tone.time_s * stream.rate_hz)
+        stream.data[twitch : twitch + 30, stream.labels.index(label)] += 400
     return write_paper_files(session, tmp_path_factory.mktemp("paper"))
 
 

@@ -57,6 +57,10 @@ def test_sync_pulses_are_not_stimuli():
     assert marker_labels(session) == ("flash",)
 
 
+def test_a_typed_note_does_not_stand_in_for_the_trigger_codes():
+    assert marker_labels(Session((stream_with({100: 1, 200: 2}),), (Event(5, "coughed"),))) == ("1", "2")
+
+
 def test_recordings_made_apart_keep_their_own_markers():
     dry, wet = stream_with({}), stream_with({}, "wet")
     events = (

@@ -23,7 +23,7 @@ def measures(pair: ErpPair, method: ErpMethod) -> list[Measure]:
     def sided(
         key: str, title: str, unit: str, read: Callable[[Erp], float | None], digits: int = 2
     ) -> Measure:
-        dry, wet = (erp and read(erp) for erp in (pair.dry, pair.wet))
+        dry, wet = (read(erp) if erp else None for erp in (pair.dry, pair.wet))
         return Measure(pair.name, key, title, unit, dry, wet, digits=digits)
 
     def of_peak(key: str, name: str, peak: Callable[[Erp], Peak | None]) -> list[Measure]:

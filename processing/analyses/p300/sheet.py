@@ -60,8 +60,8 @@ def _class_plot(pair: P300Pair, role: Role, method: P300Method) -> Plot:
 
 
 def _measures(pair: P300Pair) -> list[Measure]:
-    differences = [side and side.difference_uv for side in (pair.dry, pair.wet)]
-    latencies = [side and side.latency_ms for side in (pair.dry, pair.wet)]
+    differences = [side.difference_uv if side else None for side in (pair.dry, pair.wet)]
+    latencies = [side.latency_ms if side else None for side in (pair.dry, pair.wet)]
     return [
         Measure(pair.name, "difference_uv", "P300 difference", "µV", differences[0], differences[1]),
         Measure(pair.name, "latency_ms", "P300 latency", "ms", latencies[0], latencies[1], digits=1),

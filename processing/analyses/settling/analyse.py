@@ -40,7 +40,8 @@ def analyse(
         raise AnalysisError(f"There is no placement mark '{unknown[0]}'. {describe_markers(session)}")
     timeline = Timeline(session)
     stretches: dict[str, Stretch] = {}
-    results, warnings = [], []
+    results = []
+    warnings: list[str] = []
     subjects: dict[str, list[str]] = {}
     for pair in each(pairs, progress):
         located = locate_pair(session, pair)

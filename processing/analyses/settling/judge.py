@@ -74,7 +74,7 @@ def _first_stable(head: Epochs, threshold: float, needed: int) -> int | None:
     """Epochs with no samples are passed over: they show neither noise nor quiet."""
     known = np.flatnonzero(np.isfinite(head.sd))
     unstable = np.cumsum(np.append(0, (head.sd[known] > threshold) | head.lifeless[known]))
-    starts = np.flatnonzero(unstable[needed:] == unstable[:-needed]) if len(known) >= needed else []
+    starts = np.flatnonzero(unstable[needed:] == unstable[:-needed])
     return int(known[starts[0]]) if len(starts) else None
 
 

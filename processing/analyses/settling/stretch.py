@@ -10,7 +10,7 @@ from processing.analyses.settling.results import SettlingMethod
 from processing.evoked.selection import labelled_blocks, span_samples
 from processing.onsets import find_onsets
 from processing.session import SpanKind
-from processing.signal_checks import FLAT_UV, railed
+from processing.signal_checks import FLAT_UV, railed, stuck
 from processing.signals import Signal
 from processing.stream import Samples, Stream
 from processing.timeline import Timeline
@@ -81,7 +81,8 @@ def read_epochs(signal: Signal, stretch: Stretch, first: int, stop: int, method:
     reach_s = np.clip([edges_s[0] - margin_s, edges_s[-1] + margin_s], 0, stretch.stop_s - stretch.start_s)
     low, high = np.minimum(stream.sample_at(origin_s + reach_s), stream.sample_count)
     edges = np.clip(stream.sample_at(origin_s + edges_s), low, high)
-    raw, inside = signal.read(low, high), slice(edges[0] - low, edges[-1] - low)
+    channels = stream.read(signal.columns, low, high)
+    raw, inside = channels @ np.array(signal.weights), slice(edges[0] - low, edges[-1] - low)
     filtered, raw = _band_passed(stream, raw, low, method)[inside], raw[inside]
 
     present = np.isfinite(filtered)
@@ -94,11 +95,11 @@ def read_epochs(signal: Signal, stretch: Stretch, first: int, stop: int, method:
 
     mean = means(filtered)
     sd = np.sqrt(np.maximum(means(filtered**2) - mean**2, 0))
-    lifeless = whole & False
+    lifeless = whole & stuck(signal, channels, edges[:-1] - low, edges[1:] - low)
     if present.any():
         moves = np.abs(np.diff(raw, prepend=raw[0])) > FLAT_UV
         # The step into a flat epoch is its only movement.
-        lifeless = (means(moves) * sizes < 1.5) | (means(railed(signal, raw)) > _MOST_RAILED_SHARE)
+        lifeless |= (means(moves) * sizes < 1.5) | (means(railed(signal, raw)) > _MOST_RAILED_SHARE)
     disturbed = np.zeros(count, bool)
     for from_s, until_s in stretch.disturbed_s:
         disturbed |= (stretch.start_s + edges_s[1:] > from_s) & (stretch.start_s + edges_s[:-1] < until_s)

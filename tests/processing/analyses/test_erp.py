@@ -135,7 +135,7 @@ def test_marked_artifacts_blocks_and_spans_choose_the_epochs():
     assert dry_erp(stream, spans=spans).epochs_dropped == {"artifact": 1}
     assert dry_erp(stream, unfiltered(blocks=("loud",)), spans=spans).epochs_total == 10
     assert dry_erp(stream, unfiltered(span_s=(0.0, ONSETS_S[11] + 0.1))).epochs_total == 12
-    with pytest.raises(AnalysisError, match="no block 'soft'. Choose from: loud"):
+    with pytest.raises(AnalysisError, match=r"no block 'soft'\. Choose from: loud"):
         dry_erp(stream, unfiltered(blocks=("soft",)), spans=spans)
 
 
@@ -172,6 +172,15 @@ def test_a_flat_channel_gives_no_average_even_inside_a_sum():
     assert "C2 is flat or railed" in said(result)
     assert "40 are flat or railed" in said(result)
     assert "No pair has both" in ANALYSIS.sheet(result).finding
+
+
+def test_a_channel_that_rails_for_a_while_inside_a_sum_costs_those_epochs():
+    samples, trigger = evoked(300)
+    stalled = np.where(np.arange(len(samples)) < 300 * (ONSETS_S[9] + 0.55), 5.0, samples)
+    session = Session((make_stream("dry", 300, {"C1": samples, "C2": stalled}, trigger=trigger),))
+    erp = analyse(session, [Pair("sum", "(C1+C2)/2")], unfiltered()).pairs[0].dry
+    assert erp.epochs_dropped == {"flat": 10}
+    assert erp.negative_peak.amplitude_uv == pytest.approx(-10, abs=0.05)
 
 
 def test_a_bad_channel_is_left_out():

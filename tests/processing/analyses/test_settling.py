@@ -68,13 +68,18 @@ def test_a_railed_start_is_not_taken_for_quiet():
     assert settle(samples).settling_s == 25
 
 
+def test_a_bipolar_signal_has_not_settled_while_one_of_its_electrodes_rails():
+    session = Session((make_stream("dry", RATE_HZ, {"F3": eeg(120, [(0, 25, 0)]), "P3": eeg(seed=1)}),))
+    assert analyse(session, [Pair("F3-P3", "F3-P3")], SettlingMethod()).pairs[0].dry.settling_s == 25
+
+
 def test_time_runs_from_the_last_placement_to_the_end_of_its_block():
     samples = eeg(260, [(5, 10, 10), (40, 48, 10), (170, 260, 30)])
     events = (Event(5, "placement"), Event(40, "placement"))
     result = analysed(samples, events=events, spans=(Span(40, 165, "eyes-open"), Span(170, 260, "walking")))
     assert (result.pairs[0].dry.settling_s, result.pairs[0].dry.start_s, result.warnings) == (8, 40, ())
     assert settle(samples, SettlingMethod(span_s=(42.0, 165.0))).settling_s == 6
-    with pytest.raises(AnalysisError, match="no placement mark 'on'. Choose among the events 'placement'"):
+    with pytest.raises(AnalysisError, match=r"no placement mark 'on'\. Choose among the events 'placement'"):
         settle(samples, SettlingMethod(events=("on",)), events=events)
 
 

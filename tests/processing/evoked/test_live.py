@@ -86,7 +86,7 @@ def test_the_count_grows_as_the_tones_play_and_never_counts_one_to_come(events):
             wet = live.analyse(live.snapshot()).pairs[0].wet
             assert not live.due
             assert wet.epochs_kept == wet.epochs_total
-            assert np.sum(ONSETS_S < now_s - 2) <= wet.epochs_kept <= np.sum(ONSETS_S <= now_s - 0.5)
+            assert np.sum(now_s - 2 > ONSETS_S) <= wet.epochs_kept <= np.sum(now_s - 0.5 >= ONSETS_S)
             counts.append(wet.epochs_kept)
     assert counts == sorted(counts)
     assert len(set(counts)) >= 5
@@ -110,6 +110,16 @@ def test_memory_is_bounded_and_the_result_says_so():
         wet.average_uv, analyse(recorded(), CZ, latest).pairs[0].wet.average_uv, atol=0.2
     )
     assert "last 0.5 minutes" in result.warnings[0]
+
+
+def test_another_method_keeps_the_trials():
+    live, shorter = LiveErp(METHOD, CZ, ORIGIN_S), replace(METHOD, epoch_ms=(-100.0, 300.0))
+    final(recorded(), live)
+    live.use(shorter)
+    assert live.due
+    assert live.analyse(live.snapshot()).pairs[0].r == pytest.approx(
+        analyse(recorded(), CZ, shorter).pairs[0].r
+    )
 
 
 def test_before_any_sample_it_says_why_there_is_nothing():
