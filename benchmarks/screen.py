@@ -8,17 +8,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QWidget
 
+from app.window.application import make_application
 from app.window.main_window import MainWindow
 from processing.session import Details
 from processing.status import DeviceState, RecordingState
 from processing.stream import Channel, Kind, Samples, Stream, StreamInfo
-from widgets import theme
 
 SIZE = (1600, 900)
 _PATIENCE_S = 120
@@ -29,10 +28,9 @@ def open_window() -> Iterator[MainWindow]:
     """With settings of its own, so that the user's neither count nor change."""
     if sys.platform == "linux" and not os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    app: Any = QApplication.instance() or QApplication([])
-    theme.apply_theme(app)
     with tempfile.TemporaryDirectory() as home:
         os.environ["WETDRY_HOME"] = home
+        make_application()
         window = MainWindow()
         window.resize(*SIZE)
         window.show()

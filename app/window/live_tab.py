@@ -94,7 +94,6 @@ class LiveTab(QWidget):
 
     def _build(self, rings: dict[str, Ring]) -> None:
         controls = self.controls
-        controls.badge.setVisible(any(ring.info.simulated for ring in rings.values()))
         shell = Session(tuple(Stream(slot, ring.info, np.empty((0, 0))) for slot, ring in rings.items()))
         lanes = pair_lanes(shell, self._context.live_pairs) if controls.shows_pairs else channel_lanes(shell)
         lanes = list(self._panel.rows_in_view(lanes))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 
 from processing.display.filtering import DisplayFilters
 from widgets import theme
@@ -39,6 +39,14 @@ class Choice(QComboBox):
 
     def step(self, by: int) -> None:
         self.setCurrentIndex(min(max(self.currentIndex() + by, 0), self.count() - 1))
+
+
+def button(text: str, tip: str = "") -> QPushButton:
+    """A click leaves the keys with the traces."""
+    made = QPushButton(text)
+    made.setToolTip(tip)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
 
 
 class DisplayControls(QWidget):

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from widgets import theme
-from widgets.traces.controls import Choice
+from widgets.traces.controls import Choice, button
 from widgets.traces.erp_plot import ErpPlot
 
 if TYPE_CHECKING:
@@ -28,9 +28,7 @@ class ErpPanel(QFrame):
         self.methods = Choice("The method of the running average", methods, None)
         self.methods.setMinimumWidth(100)
         self.methods.activated.connect(lambda: self.method_chosen.emit(self.methods.value))
-        self.clear_button = QPushButton(
-            "Clear", toolTip="Starts the average afresh. The recording keeps all."
-        )
+        self.clear_button = button("Clear", "Starts the average afresh. The recording keeps all.")
         self.message = theme.plain_label(style="muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(12)

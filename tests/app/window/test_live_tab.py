@@ -69,7 +69,6 @@ def test_it_says_what_to_do_until_an_amplifier_connects_and_after_it_leaves(tab,
     assert "Connect" in tab.view.message
     connect(context)
     assert [(lane.group, lane.label) for lane in tab.view.lanes] == [("dry", "Cz"), ("wet", "Cz")]
-    assert tab.controls.badge.isVisible()
     context.recorder.rings.clear()
     context.poll()
     assert "Connect" in tab.view.message

@@ -205,7 +205,7 @@ def test_blind_mode_shuffles_the_rows_and_shows_nothing_of_either_system(user):
         assert {lane.traces[0].role for lane in lanes} == {Role.NEUTRAL}
         assert {(b.label, b.stream) for b in user.view.marks.bands} == {
             ("artifact", None),
-            ("0.01 s lost", None),
+            ("gap of 0.01 s", None),
         }
         assert not any(moments.is_trigger for moments in user.view.marks.moments)
         assert not user.tab.footer.offset.isVisible()

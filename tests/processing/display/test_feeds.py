@@ -116,8 +116,19 @@ def test_a_live_gap_is_left_open_and_marked(told_late):
     assert (band.start_s, band.stop_s, band.label) == (
         pytest.approx(1002),
         pytest.approx(1003.5),
-        "1.5 s lost",
+        "gap of 1.5 s",
     )
+
+
+def test_an_estimated_gap_that_is_taken_back_closes():
+    live = Live()
+    live.send(np.zeros(200))
+    live.ring.write_gap(Gap(200, 150, exact=False))
+    live.send(spike(50, 20), late_s=1.5)
+    live.ring.write_gap(Gap(200, 0))
+    live.send(np.zeros(200))
+    assert peak(live.feed, 1000, 1005) == pytest.approx((1002.2, 80), abs=0.002)
+    assert not live.feed.bands
 
 
 def test_fault_22_a_display_that_stalled_for_longer_than_the_ring_resumes_in_the_right_place():
