@@ -12,6 +12,8 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 
 MAIN_FAMILY = "DejaVu Sans"  # It comes with matplotlib, and has Latin, Greek and Cyrillic.
 _MEASURING_SIZE = 100
+# After a space, but not within "r = 0.9" or "50 µV".
+_BREAK = re.compile(r"(?<= )(?<![=±] )(?![ =%]|(?:µV|ms|Hz|dB|s)\b)")
 
 # It would complain of each font, tried for a rare character, that has no bold or regular weight.
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
@@ -85,7 +87,7 @@ def width(drawable: str, size: float, *, bold: bool = False) -> float:
 
 
 def _pieces(text: str, size: float, room: float, bold: bool) -> list[str]:
-    words = re.findall(r"[^ ]+ *", text)
+    words = _BREAK.split(text.lstrip(" "))
     return [piece for word in words for piece in _cut(word, size, room, bold)]
 
 

@@ -21,7 +21,7 @@ def set_number_ticks(drawn: DrawnAxis, *, log: bool, room: float) -> list[str]:
     """Fixes ticks about `room` points of axis can hold, and returns their labels."""
     low, high = sorted(drawn.get_view_interval())
     most = int(np.clip(room / (40 if drawn.axis_name == "x" else 20), 2, 8))  # type: ignore[attr-defined]
-    locator: ticker.Locator = ticker.MaxNLocator(most + 1, steps=[1, 2, 5, 10])
+    locator: ticker.Locator = ticker.MaxNLocator(most + 1, steps=[1, 2, 5, 10], min_n_ticks=3)
     if log and low > 0 and high / low > 8:
         between = (1.0, 2.0, 5.0) if 3 * math.log10(high / low) <= most + 2 else (1.0,)
         locator = ticker.LogLocator(subs=between, numticks=most + 3)

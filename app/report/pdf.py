@@ -8,7 +8,7 @@ from app.figures.canvas import Box, Canvas
 from app.figures.layout import FIGURE_WIDTH, Layout
 from app.figures.lettering import Lettering
 from app.figures.style import INK, MUTED, SIMULATED_COLOUR, SIMULATED_MARK
-from app.report.document import Block, Document, Facts, Paragraph, Points, Section
+from app.report.document import Document, Facts, Paragraph, Points, Section
 from app.report.pdf_tables import LINE, TEXT_SIZE, Table, TableRow
 from processing import VERSION
 from processing.progress import Progress, each, part
@@ -58,9 +58,17 @@ class _Flow:
         self.text(section.title, 12, bold=True)
         self._canvas.rule(LEFT, RIGHT, self._y, 0.7, INK)
         self._y += _SPACE
+        waiting: list[tuple[Page, Layout]] = []
         for block in section.blocks:
-            self._block(block)
-            self._y += _SPACE
+            if isinstance(block, Page):
+                waiting.append((block, Layout(block, self._lettering)))
+            else:
+                self._block(block)
+            # A figure floats past tables to where it has room, rather than leave half a sheet empty.
+            while waiting and self._y + self._unbroken_height(*waiting[0]) <= BOTTOM:
+                self._figure(*waiting.pop(0))
+        for page, layout in waiting:
+            self._figure(page, layout)
 
     def text(
         self, text: str, size: float, *, bold: bool = False, colour: str = INK, indent: float = 0
@@ -70,15 +78,14 @@ class _Flow:
             self._canvas.text(LEFT + indent, self._y + size, line, size, bold=bold, colour=colour)
             self._y += size * _LEADING
 
-    def _block(self, block: Block) -> None:
-        if isinstance(block, Page):
-            self._figure(block)
-        elif isinstance(block, Grid):
+    def _block(self, block: Paragraph | Points | Facts | Grid) -> None:
+        if isinstance(block, Grid):
             self._table(Table.of_grid(block, self._lettering), block.title)
         elif isinstance(block, Facts):
             self._table(Table.of_facts(block, self._lettering))
         else:
             self._prose(block)
+        self._y += _SPACE
 
     def _prose(self, block: Paragraph | Points) -> None:
         if block.lead:
@@ -93,10 +100,16 @@ class _Flow:
             self.text(item, BODY, indent=12)
             self._y += 2
 
-    def _figure(self, page: Page) -> None:
-        """A figure taller than the room goes on, row by row, on the next sheet."""
-        layout = Layout(page, self._lettering)
-        caption = (len(self._lettering.wrap(page.caption, SMALL, FIGURE_WIDTH)) + 1) * SMALL * _LEADING
+    def _caption_height(self, page: Page) -> float:
+        return (len(self._lettering.wrap(page.caption, SMALL, FIGURE_WIDTH)) + 1) * SMALL * _LEADING
+
+    def _unbroken_height(self, page: Page, layout: Layout) -> float:
+        """A small figure stays whole. A tall one goes on, row by row, on the next sheet."""
+        return layout.height(layout.rows[: 2 if len(layout.rows) > 3 else 3]) + self._caption_height(page)
+
+    def _figure(self, page: Page, layout: Layout) -> None:
+        self._need(self._unbroken_height(page, layout))
+        caption = self._caption_height(page)
         rows, title = layout.rows, page.title
         while rows:
             self._need(layout.height(rows[:1]) + caption)
@@ -110,7 +123,7 @@ class _Flow:
             if page.caption and rows is layout.rows:
                 self.text(page.caption, SMALL, colour=MUTED)
             rows, title = rows[len(shown) :], f"{page.title} (continued)"
-        self._y += 3
+        self._y += _SPACE + 3
 
     def _table(self, table: Table, title: str = "") -> None:
         """A short table stays whole. A long one repeats its head on each sheet."""

@@ -94,7 +94,7 @@ def bland_altman(statistics: Sequence[Statistic]) -> Page:
         guides = [Guide("y", found.bias, "Mean"), *(Guide("y", limit) for limit in found.limits)]
         reach = [0.0, *found.limits, *(dry - wet)]
         if statistic.margin:
-            guides.append(Guide("y", -statistic.margin, "Margin", Role.CONTROL, statistic.margin))
+            guides.append(Guide("y", -statistic.margin, "", Role.CONTROL, statistic.margin))
             reach += [-statistic.margin, statistic.margin]
         plots.append(
             Plot(
@@ -107,7 +107,7 @@ def bland_altman(statistics: Sequence[Statistic]) -> Page:
         )
     caption = f"{_EACH_SUBJECT} The lines are the mean difference and the 95 % limits of agreement."
     if any(statistic.margin for statistic in statistics):
-        caption += " The margin is for the mean difference, not for single subjects."
+        caption += " A green strip is the margin, which is for the mean and not for single subjects."
     return Page("Bland-Altman", tuple(plots), caption=caption)
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from processing.sheet import NO_VALUE, Number
-from processing.study.agreement import LEAST_SUBJECTS, Interval, Verdict
+from processing.study.agreement import Interval, Verdict
 from processing.study.pooling import ALL_PAIRS, Statistic, Summary
 from processing.study.study import Method, Study
 
 HEADLINE_FIGURES = 4
 _NAMED_FILES = 4
+_FEW_SUBJECTS = 15
 
 STATISTICS = (
     "The subject is the unit of analysis: the figures of one subject's sessions were averaged first, and for "
@@ -76,10 +77,10 @@ def limits(study: Study) -> list[str]:
             "The margins are the lab's own. A verdict is valid only if its margin was chosen before the data "
             "were seen, which the software cannot check."
         )
-    if len(study.subjects) < 10:
+    if len(study.subjects) < _FEW_SUBJECTS:
         said.append(
-            f"With {counted(len(study.subjects), 'subject')}, intervals are wide and the normality that they "
-            f"assume cannot be checked. Under {LEAST_SUBJECTS} subjects, none is given."
+            f"With {counted(len(study.subjects), 'subject')}, intervals are wide, and the normality that "
+            "they assume cannot be checked."
         )
     if study.exclusions:
         said.append("Sessions or values were left out. If poor signal was the cause, the means flatter it.")
