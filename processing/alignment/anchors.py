@@ -11,6 +11,8 @@ from processing.stream import Samples
 
 _DOUBTFUL_MS = 5.0  # Costs a 10 Hz rhythm 5 % of its correlation.
 _WRONG_RATE_PPM = 2000
+_WANDER_Z = 3.0
+_CRYSTAL_WANDER_S = 0.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,15 @@ class Anchors:
             (edges_s[i], edges_s[i + 1]) for i in np.flatnonzero(counts == 0) if edges_s[i] < edges_s[i + 1]
         ]
 
+    def wander_s(self, clock: ClockMap) -> float:
+        """How far many in a row stray from the fit; 0 if rounding or jitter explains it."""
+        errors_s = (self.dry_s - clock(self.wet_s))[np.argsort(self.wet_s)]
+        shared, total = float(errors_s[1:] @ errors_s[:-1]), float(errors_s @ errors_s)
+        if shared <= _WANDER_Z * total / math.sqrt(len(errors_s)):
+            return 0.0
+        wander_s = math.sqrt(shared / len(errors_s))
+        return wander_s if wander_s > 1.5 * self.noise_s + _CRYSTAL_WANDER_S else 0.0
+
     def joined(self, dry_s: Samples, wet_s: Samples) -> "Anchors":
         return replace(self, dry_s=np.append(self.dry_s, dry_s), wet_s=np.append(self.wet_s, wet_s))
 
@@ -47,15 +58,20 @@ def align_anchors(basis: Basis, anchors: Anchors, prior: ClockMap | None, wet_du
     alignment = replace(
         aligned_by(basis, clock),
         residual_ms=1e3 * residual_s,
-        uncertainty_ms=2e3 * math.hypot(offset_error_s, drift_error_s),
+        uncertainty_ms=2e3 * math.hypot(offset_error_s, drift_error_s, anchors.wander_s(clock)),
         unsure_s=tuple(anchors.bare_segments(wet_duration_s)),
     )
-    return replace(alignment, warnings=_doubts(alignment))
+    return replace(alignment, warnings=_doubts(alignment, wanders=anchors.wander_s(clock) > 0))
 
 
-def _doubts(alignment: Alignment) -> tuple[str, ...]:
+def _doubts(alignment: Alignment, *, wanders: bool) -> tuple[str, ...]:
     doubts = []
-    if (alignment.uncertainty_ms or 0) > _DOUBTFUL_MS:
+    if wanders:
+        doubts.append(
+            f"The alignment may be {alignment.uncertainty_ms:.0f} ms out at times, because the clocks keep "
+            "no steady rate. An amplifier may have lost samples unnoticed."
+        )
+    elif (alignment.uncertainty_ms or 0) > _DOUBTFUL_MS:
         doubts.append(
             f"The alignment may be {alignment.uncertainty_ms:.0f} ms out at worst, because it rests on few "
             "moments or on a short part of the recording. Send triggers near both its start and its end."

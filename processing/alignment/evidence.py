@@ -10,15 +10,19 @@ from processing.alignment.clock_map import ClockMap, restarts_s
 from processing.alignment.cross_correlation import correlation_anchors, neighbouring_signals
 from processing.alignment.host_clock import fit_host_clock
 from processing.alignment.matching import Matches, match_triggers
+from processing.alignment.onsets import onsets_s
 from processing.alignment.result import Alignment, Basis, aligned_by
 from processing.session import Session
 from processing.stream import Kind, Samples, Stream
-from processing.triggers import pulses
 
 _LIVE_TOLERANCE_S = 0.01
 _TRIGGER_JITTER_S = 0.003  # A wireless trigger link's.
 _PEAK_NOISE_S = 0.0005
-_BY_HAND = "If they were, give the offset by hand: wetdry align SESSION --offset SECONDS --save."
+_LIKELY_JUMPS = 2  # More are rather the pauses between a program's blocks.
+_BY_HAND = (
+    "If they ran together, import them and give the offset by hand: "
+    "wetdry align SESSION --offset SECONDS --save."
+)
 
 
 def dry_and_wet(session: Session) -> tuple[str, str]:
@@ -47,6 +51,12 @@ def align(session: Session, dry_stream: str, wet_stream: str) -> Alignment:
         return aligned_by(Basis.SAME_CLOCK, ClockMap.line(0.0))
     matches = _match(session, dry, wet, stamped)
     if len(matches.wet_s):
+        if not (stamped or session.simultaneous) and _two_runs_of_one_schedule(session, dry, wet, matches):
+            return _refused(
+                f"'{dry.name}' and '{wet.name}' seem not to have been recorded at the same time: their "
+                "triggers follow one schedule, but less closely than on a shared line, and their signals "
+                "have nothing in common."
+            )
         return _by_triggers(session, dry, wet, matches, stamped)
     if matches.ambiguous:
         cause = "their triggers are evenly spaced, which is ambiguous: they fit at many offsets"
@@ -54,7 +64,8 @@ def align(session: Session, dry_stream: str, wet_stream: str) -> Alignment:
         cause = "they share no pattern of triggers"
     if stamped:
         return _by_signals(session, dry, wet, stamped, cause)
-    if session.simultaneous and not session.sources:
+    both_triggered = all(len(onsets_s(session, stream)) for stream in (dry, wet))
+    if session.simultaneous and not session.sources and not both_triggered:
         return aligned_by(Basis.SAME_CLOCK, ClockMap.line(0.0))
     return _refused(
         f"Nothing shows how '{dry.name}' and '{wet.name}' line up, or that they were recorded at the same "
@@ -89,17 +100,7 @@ def _by_stamps(dry: Stream, wet: Stream) -> ClockMap | None:
 
 def _match(session: Session, dry: Stream, wet: Stream, hint: ClockMap | None) -> Matches:
     tolerance_s = 1 / dry.rate_hz + 1 / wet.rate_hz + _TRIGGER_JITTER_S
-    return match_triggers(_onsets_s(session, dry), _onsets_s(session, wet), tolerance_s, hint)
-
-
-def _onsets_s(session: Session, stream: Stream) -> Samples:
-    """The pulses on a stream's trigger line, or else the markers that its file held."""
-    samples = pulses(stream.trigger_changes)[:, 0]
-    samples = samples[stream.unbroken(samples - 1, samples + 1)]  # Else the edge itself was not seen.
-    if len(samples):
-        # An edge falls anywhere in the interval before the first sample that shows it.
-        return stream.time_s(samples) - 0.5 / stream.rate_hz
-    return np.unique([float(event.time_s) for event in session.events if event.stream == stream.name])
+    return match_triggers(onsets_s(session, dry), onsets_s(session, wet), tolerance_s, hint)
 
 
 def _by_hand(
@@ -135,12 +136,7 @@ def _by_hand(
 def _by_triggers(
     session: Session, dry: Stream, wet: Stream, matches: Matches, stamped: ClockMap | None
 ) -> Alignment:
-    restarts = np.append(restarts_s(wet), _in_wet_time(restarts_s(dry), matches))
-    jumps_s = _unexplained_jumps(matches, restarts)
-    noise_s = float(np.hypot(1 / dry.rate_hz, 1 / wet.rate_hz) / np.sqrt(12))  # Rounding to whole samples.
-    anchors = Anchors(
-        matches.dry_s, matches.wet_s, np.sort(np.append(restarts, jumps_s.mean(axis=1))), noise_s
-    )
+    anchors, jumps_s = _trigger_anchors(dry, wet, matches)
     if bare := anchors.bare_segments(wet.duration_s):
         pairs, rough = neighbouring_signals(session, dry, wet), anchors.fit(stamped)
         for start_s, stop_s in bare:
@@ -153,6 +149,25 @@ def _by_triggers(
     ]
     unsure_s = sorted([*alignment.unsure_s, *((float(a), float(b)) for a, b in jumps_s)])
     return _with_warnings(replace(alignment, matched=len(matches.wet_s), unsure_s=tuple(unsure_s)), warnings)
+
+
+def _trigger_anchors(dry: Stream, wet: Stream, matches: Matches) -> tuple[Anchors, Samples]:
+    """With the jumps that no gap explains."""
+    restarts = np.append(restarts_s(wet), _in_wet_time(restarts_s(dry), matches))
+    jumps_s = _unexplained_jumps(matches, restarts)
+    noise_s = float(np.hypot(1 / dry.rate_hz, 1 / wet.rate_hz) / np.sqrt(12))  # Rounding to whole samples.
+    breaks_s = np.sort(np.append(restarts, jumps_s.mean(axis=1)))
+    return Anchors(matches.dry_s, matches.wet_s, breaks_s, noise_s), jumps_s
+
+
+def _two_runs_of_one_schedule(session: Session, dry: Stream, wet: Stream, matches: Matches) -> bool:
+    """A program repeats its timing only roughly. Unsteady clocks look alike, so the signals decide."""
+    anchors, jumps_s = _trigger_anchors(dry, wet, matches)
+    clock = anchors.fit(None)
+    if not anchors.wander_s(clock) and len(jumps_s) <= _LIKELY_JUMPS:
+        return False
+    pairs = neighbouring_signals(session, dry, wet)
+    return not len(correlation_anchors(pairs, clock, 0.0, wet.duration_s)[0])
 
 
 def _in_wet_time(dry_s: Samples, matches: Matches) -> Samples:

@@ -116,6 +116,12 @@ def warn_of_false_agreement(
             f"mains hum explains much of {figure}, which is {r:z.2f} with it and "
             f"{moments.r_without_hum:z.2f} without. Judge the electrodes by a band below the mains.",
         )
+    if first.stream is not second.stream and not reader.timeline.session.simultaneous and abs(r) < NOTABLE_R:
+        reader.warn(
+            who,
+            f"{figure} is near 0. Check that the recordings were made at the same time: two runs of one "
+            "protocol have matching triggers too.",
+        )
     in_microvolts = first.stream.info.channels[first.columns[0]].unit == MICROVOLTS
     alike = in_microvolts and r > BRIDGE_R and moments.difference_rms < BRIDGE_UV
     shared = [x for x in first.labels if x in second.labels] if first.stream is second.stream else []
