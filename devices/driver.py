@@ -50,7 +50,7 @@ class Marker:
 @dataclass(frozen=True)
 class Impedances:
     ohms: dict[str, float]
-    """By the label that `open` gave, or `processing.status.CMF`."""
+    """By the label that `open` gave, or `processing.status.CMF`. NaN where measuring failed."""
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,7 @@ class CytonDriver(Driver):
             return []
         ohms = self._ohms(np.array(self._response_uv[-round(_MEASURING_S * rate_hz) :]))
         self._drive((channel + 1) % len(self._info.channels))
-        return [Impedances({self._info.labels[channel]: ohms})] if math.isfinite(ohms) else []
+        return [Impedances({self._info.labels[channel]: ohms})]
 
     def _ohms(self, response_uv: NDArray[np.float64]) -> float:
         """NaN where the input rails or the tone does not stand out, as either would read too low."""

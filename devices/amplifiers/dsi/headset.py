@@ -63,6 +63,7 @@ class DsiHeadsetDriver(Driver):
         super().__init__(target, settings, slot, clock)
         self._headset: int | None = None
         self._acquiring = False
+        self._rows: list[list[float]] = []
         # The library keeps pointers to these two, so they must live as long as the driver.
         self._on_sample = SampleCallback(self._take_sample)
         self._on_message = MessageCallback(_log_message)
@@ -79,7 +80,6 @@ class DsiHeadsetDriver(Driver):
         self.close()
         self._library = DsiLibrary(self.settings.library)
         require_port(self.target)
-        self._rows: list[list[float]] = []
         self._impedances_due_s = math.inf
         self._battery_due_s = -math.inf
         self._battery_percent: float | None = None
@@ -188,10 +188,12 @@ class DsiHeadsetDriver(Driver):
             if label and call("Source_IsReferentialEEG", source) > call("Source_IsFactoryReference", source):
                 raw[label] = call("Source_GetImpedanceEEG", source)
         # Zero means that there is no reading yet, and must not pass for a perfect contact.
-        raw = {label: value for label, value in raw.items() if 0 < value < math.inf}
+        read = [value for value in raw.values() if value > 0]
+        if not read:
+            return []
         unit = self.settings.impedance_unit
-        in_ohms = unit == "ohm" or (unit == "auto" and all(value > _MOST_MEGOHMS for value in raw.values()))
-        return [Impedances({k: value * (1 if in_ohms else 1e6) for k, value in raw.items()})] if raw else []
+        scale = 1 if unit == "ohm" or (unit == "auto" and min(read) > _MOST_MEGOHMS) else 1e6
+        return [Impedances({label: value * scale if value > 0 else math.nan for label, value in raw.items()})]
 
     def _battery(self) -> list[Battery]:
         if self.clock() >= self._battery_due_s:

@@ -58,6 +58,7 @@ class DsiStreamerDriver(Driver):
         self._names: tuple[str, ...] = settings.labels
         self._rate_hz: float | None = settings.rate_hz
         self._mains_hz: float | None = None
+        self._layout: tuple[object, ...] = ()
 
     @classmethod
     def find(cls, settings: StreamerSettings) -> list[Found]:
@@ -69,33 +70,34 @@ class DsiStreamerDriver(Driver):
         self._socket = self._connect()
         self._decoder = PacketDecoder()
         self._unread: deque[Notice | Readings] = deque()
-        self._greeted = self._stopped = False
+        self._greeted = False
         self._last_count: int | None = None
         try:
-            self._width = self._await_samples().values.shape[1]
-            self._info = self._describe()
+            width = self._await_samples().values.shape[1]
+            self._info = self._describe(width)
         except DeviceError:
             self.close()
             raise
-        self._sample_clock = SampleClock(self._info.rate_hz)
+        # The headset's time runs on over a reconnection, and so tells exactly what was missed.
+        if self._layout != (layout := (self._names, self._rate_hz, width)):
+            self._layout, self._sample_clock = layout, SampleClock(self._info.rate_hz)
+        self._stopped = False
         return self._info
 
     def read(self, timeout_s: float) -> list[Packet]:
         if self._socket is None or not self._unread:
             self._receive(timeout_s)
         packets: list[Packet] = []
-        while self._unread:
-            message = self._unread[0]
-            if isinstance(message, Readings) and not self._still_fits(message):
-                if packets:  # The samples before the change are sound, and go first.
-                    break
-                raise DeviceError("DSI-Streamer changed its sensors or its rate. Connect again.")
-            self._unread.popleft()
-            if isinstance(message, Notice):
-                self._heed(message)
-                self._stopped |= message.code == Code.DATA_STOP
-            else:
-                packets += self._chunks(message)
+        try:
+            while self._unread:
+                if isinstance(message := self._unread[0], Notice):
+                    self._heed(message)
+                else:
+                    packets += self._chunks(message)
+                self._unread.popleft()
+        except DeviceError:
+            if not packets:  # Otherwise they go first, and the next read meets the same fault.
+                raise
         return packets
 
     def close(self) -> None:
@@ -164,7 +166,9 @@ class DsiStreamerDriver(Driver):
 
     def _heed(self, notice: Notice) -> None:
         self._greeted = True
-        if notice.code == Code.SENSOR_MAP:
+        if notice.code == Code.DATA_STOP:
+            self._stopped = True
+        elif notice.code == Code.SENSOR_MAP:
             self._names = tuple(name.strip() for name in notice.text.rstrip(", ").split(","))
         elif notice.code == Code.DATA_RATE:
             if not (stated := _MAINS_AND_RATE.fullmatch(notice.text)):
@@ -174,13 +178,13 @@ class DsiStreamerDriver(Driver):
                 )
             self._mains_hz, self._rate_hz = float(stated[1]) or None, float(stated[2])
 
-    def _describe(self) -> StreamInfo:
+    def _describe(self, width: int) -> StreamInfo:
         names = list(self._names)
         if names[-1].upper() in (sensors.TRIGGER_LABEL, "TRIGGER"):
             names.pop()
-        if not names or self._width - len(names) not in (0, 1):
+        if not names or width - len(names) not in (0, 1):
             raise DeviceError(
-                f"DSI-Streamer names {len(names)} sensors but sends {self._width} values with the trigger, "
+                f"DSI-Streamer names {len(names)} sensors but sends {width} values with the trigger, "
                 "so the channels cannot be told apart. Press Stop and Start in its TCP IP tab."
             )
         # Headsets with P3 and P4 have their reference between the two.
@@ -193,7 +197,7 @@ class DsiStreamerDriver(Driver):
                 for number, name in enumerate(names, 1)
             ),
             self._rate_hz or 0.0,
-            has_trigger=self._width > len(names),
+            has_trigger=width > len(names),
             delay_samples=self.settings.delay_samples,
             device="DSI headset (DSI-Streamer)",
             mains_hz=self._mains_hz,
@@ -202,12 +206,9 @@ class DsiStreamerDriver(Driver):
             carrier=Carrier(),
         )
 
-    def _still_fits(self, readings: Readings) -> bool:
-        now = self._describe()
-        same = (now.labels, now.rate_hz) == (self._info.labels, self._info.rate_hz)
-        return same and readings.values.shape[1] == self._width
-
     def _chunks(self, readings: Readings) -> list[Chunk]:
+        if (self._names, self._rate_hz, readings.values.shape[1]) != self._layout:
+            raise DeviceError("DSI-Streamer changed its sensors or its rate. Connect again.")
         count = len(self._info.channels)
         trigger = trigger_codes(readings.values[:, -1]) if self._info.has_trigger else None
         return Rows(readings.values[:, :count], trigger).cut(self._losses(readings))

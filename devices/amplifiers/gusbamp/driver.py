@@ -23,7 +23,7 @@ SILENCE_S = 5.0
 _RANGE_UV = 250_000.0
 _MOST_CODE = 255  # Hardware 2.0 has a single line, which reads 250000 when high.
 _MOST_WAITING_S = 60.0
-_CLOSING_S = 3.0
+CLOSING_S = 3.0
 _BETWEEN_CHECKS_S = 0.2
 
 
@@ -141,7 +141,7 @@ class _Worker:
 
     def stop(self) -> None:
         self._stopping.set()
-        self._thread.join(_CLOSING_S)
+        self._thread.join(CLOSING_S)
         if self._thread.is_alive() and not self.measuring:  # Stuck in pygds: free the amplifier from here.
             with suppress(DeviceError):
                 self._amplifier.close()
@@ -169,7 +169,7 @@ class _Worker:
         while wanted():
             measured = self._amplifier.impedances_ohm(wanted)
             # A negative number is an error code.
-            self._packets.put(Impedances({_label(n): z for n, z in measured.items() if 0 < z < math.inf}))
+            self._packets.put(Impedances({_label(n): z if z > 0 else math.nan for n, z in measured.items()}))
             self._stopping.wait(_BETWEEN_CHECKS_S)
         self._amplifier.configure()
         self.measuring = False

@@ -20,7 +20,9 @@ class NeedAccess:
         self._settings = settings
         try:
             with redirect_stdout(sys.stderr):  # It prints as it loads, which would spoil --json.
-                self._pygds = _load(Path(settings.library)) if settings.library else import_module("pygds")
+                self._pygds = (
+                    load_file(Path(settings.library)) if settings.library else import_module("pygds")
+                )
         except Exception as error:  # It reads g.tec's headers and loads a DLL, and fails in many ways.
             raise DeviceError(f"g.tec's pygds could not be loaded ({error}). {ADVICE}") from None
         if not hasattr(self._pygds, "ConnectedDevices"):
@@ -79,7 +81,7 @@ class _Amplifier:
 
 
 @cache
-def _load(path: Path) -> Any:
+def load_file(path: Path) -> Any:
     """Once only, since it keeps a list of the devices that are open."""
     specification = util.spec_from_file_location("pygds", path)
     if not (specification and specification.loader and path.is_file()):
