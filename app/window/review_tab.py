@@ -18,7 +18,7 @@ from processing.errors import Cancelled
 from processing.session import Session, Span, SpanKind
 from widgets.dialogs import FormDialog
 from widgets.traces.panel import bind_keys
-from widgets.traces.review.bars import EditBar, Footer
+from widgets.traces.review.bars import AlignmentBar, EditBar
 from widgets.traces.review.browser import Browser
 from widgets.traces.review.dialogs import OFFSET_HINT, PROPOSAL_HINT, BlockDialog, Offset
 
@@ -36,7 +36,7 @@ class ReviewTab(QWidget):
         self._streams: object = None
         self._blind_seed = 0
         self.edits = ReviewEdits(context.document)
-        self.browser, self.bar, self.footer = Browser(self), EditBar(self.edits), Footer()
+        self.browser, self.bar, self.footer = Browser(self), EditBar(self.edits), AlignmentBar()
         self.controls, self.view = self.browser.controls, self.browser.view
         self.controls.restore(context.settings.get(_SETTINGS_KEY))
         layout = QVBoxLayout(self)
@@ -55,7 +55,6 @@ class ReviewTab(QWidget):
         self._document.changed.connect(self._follow_document)
         self._document.blind_changed.connect(self._follow_document)
         self.controls.changed.connect(self._remember_controls)
-        self.browser.noted.connect(self.footer.notice.setText)
         self.footer.offset.clicked.connect(self._ask_offset)
         bar.drawing.currentIndexChanged.connect(lambda: setattr(view, "drawing", Shade(bar.drawing.value)))
         bar.blind.clicked.connect(self._set_blind)
@@ -223,10 +222,8 @@ class ReviewTab(QWidget):
     def _propose(self, limits: Limits) -> None:
         def store(found: tuple[Span, ...]) -> None:
             self.edits.change("the proposal", spans=(*_without_proposed(self.edits.session).spans, *found))
-            advice = (
-                "Press N to visit each, and Del to drop one." if found else "Lower the limits to find more."
-            )
-            self._context.notify(f"Artifacts proposed: {len(found)}. {advice}")
+            advice = "N visits each, and Del drops it." if found else "Lower limits find more."
+            self.bar.summary.setText(f"{len(found)} proposed. {advice}")
 
         self._context.settings.set(_LIMITS_KEY, limits)
         work = partial(propose, _without_proposed(self.edits.session), limits)

@@ -16,7 +16,7 @@ from storage.toml_file import read_toml
 from widgets.traces.erp_panel import ErpPanel
 
 if TYPE_CHECKING:
-    from processing.evoked.live import LiveErp
+    from processing.evoked.live.erp import LiveErp
 
 MOST_PAIRS = 4
 _KEPT_IDLE_S = 300.0  # Amplifiers may stream all day, and memory must not grow meanwhile.
@@ -28,16 +28,18 @@ class RunningErp(QObject):
     """Gathers trials whether or not it is in view, because the rings keep only the last half minute."""
 
     pulled = Signal()
-    restarted = Signal()
+    changed = Signal()
+    """It started afresh, or has another method."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.method_name = _DEFAULT_METHOD
         self.live: LiveErp | None = None
         self.problem = ""
-        """Why there is no `live`."""
+        """Why the method cannot be used."""
         self._context = context
-        self._pairs: tuple[Pair, ...] = ()
+        self.pairs: tuple[Pair, ...] = ()
+        self._slots: set[str] = set()
         self._recording = False
         self._puller = QTimer(self, interval=_PULL_MS)
         self._puller.timeout.connect(self.pull)
@@ -51,23 +53,24 @@ class RunningErp(QObject):
         return context.findChild(cls) or cls(context)
 
     def use(self, method_name: str) -> None:
+        """The trials so far are averaged again by it."""
         self.method_name = method_name
-        self.restart()
+        if self.live is None:
+            self.restart()
+        elif method := self._load_method():
+            self.live.use(method)
+        self.changed.emit()
 
     def restart(self, *, start_s: float | None = None) -> None:
-        self.live, self.problem = None, ""
+        self.live = None
         self._puller.stop()
-        if self._pairs:
-            from processing.evoked.live import KEPT_S, LiveErp
+        if self.pairs and (method := self._load_method()):
+            from processing.evoked.live.erp import KEPT_S, LiveErp
 
             kept_s = KEPT_S if self._recording else _KEPT_IDLE_S
-            try:
-                method = load_method(self.method_name, kind="erp").method
-                self.live = LiveErp(method, self._pairs, start_s or host_clock(), kept_s)
-                self._puller.start()
-            except WetDryError as error:
-                self.problem = str(error)
-        self.restarted.emit()
+            self.live = LiveErp(method, self.pairs[:MOST_PAIRS], start_s or host_clock(), kept_s)
+            self._puller.start()
+        self.changed.emit()
 
     def pull(self) -> None:
         for slot in SLOTS:
@@ -75,14 +78,23 @@ class RunningErp(QObject):
                 self.live.pull(slot, ring)
         self.pulled.emit()
 
+    def _load_method(self) -> Any:
+        try:
+            self.problem = ""
+            return load_method(self.method_name, kind="erp").method
+        except WetDryError as error:
+            self.problem = str(error)
+            return None
+
     def _follow(self, status: RecorderStatus) -> None:
-        recording, was_recording = status.state is RecordingState.RECORDING, self._recording
-        self._recording = recording
-        pairs = self._context.live_pairs[:MOST_PAIRS] if self._context.live_infos else ()
+        recording, slots = status.state is RecordingState.RECORDING, set(self._context.live_infos)
+        began, self._recording = recording and not self._recording, recording
+        pairs = self._context.live_pairs if slots else ()
         # A device that drops out in mid-recording must not take the average with it.
-        if (recording and not was_recording) or (pairs != self._pairs and not (recording and self.live)):
-            self._pairs = pairs
-            self.restart(start_s=status.origin_s if recording and not was_recording else None)
+        dropped_out = recording and not slots >= self._slots
+        if began or (pairs != self.pairs and not dropped_out):
+            self.pairs, self._slots = pairs, slots
+            self.restart(start_s=status.origin_s if began else None)
 
     def _mark(self, notice: Notice) -> None:
         if self.live and isinstance(notice, Marked):
@@ -99,7 +111,7 @@ class RunningErpView(ErpPanel):
         self.method_chosen.connect(self._source.use)
         self.clear_button.clicked.connect(lambda: self._source.restart())
         self._source.pulled.connect(self._update)
-        self._source.restarted.connect(self._start_afresh)
+        self._source.changed.connect(self._start_afresh)
         self._start_afresh()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -112,24 +124,27 @@ class RunningErpView(ErpPanel):
         self.clear_button.setEnabled(source.live is not None)
         waiting = "The dry and wet averages build up here, one trial for each stimulus."
         self.show_message(source.problem or waiting)
+        self._update()
 
     def _update(self) -> None:
         live = self._source.live
-        if live is None or self._working or not self.isVisible() or not (self._stale or live.due):
+        if live is None or self._source.problem or self._working or not self.isVisible():
+            return
+        if not (self._stale or live.due):
             return
         self._stale, session = False, live.snapshot()
         if not session.events and not any(len(stream.trigger_changes) for stream in session.streams):
             return
-        self._working = True
+        self._working, method_name = True, self._source.method_name
 
         def ended(outcome: Any) -> None:
             self._working = False
-            if live is not self._source.live:
+            if (live, method_name) != (self._source.live, self._source.method_name):
                 return
             if isinstance(outcome, Exception):
                 self.show_message(str(outcome))
             else:
-                self.show_result(outcome, simulated=session.simulated)
+                self.show_result(outcome, len(self._source.pairs), simulated=session.simulated)
 
         self._jobs.start("", lambda _: live.analyse(session), ended, ended, cancellable=False)
 

@@ -55,7 +55,7 @@ def channel_lanes(session: Session) -> list[Lane]:
             trace = Trace(stream.name, (column,), (1.0,), role, name in session.bad_channels)
             # The scale bar is in microvolts, so any other unit must show.
             unit = "" if channel.unit == MICROVOLTS else f" ({channel.unit or 'no unit'})"
-            is_electrode = channel.kind is not Kind.UNUSED and not unit
+            is_electrode = channel.kind is not Kind.UNUSED
             lanes.append(Lane(label + unit, (trace,), stream.name, name, is_electrode))
     return lanes
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
 from processing.display.filtering import DisplayFilters
 from widgets import theme
@@ -12,7 +12,12 @@ from widgets import theme
 WHOLE = "whole"
 LIVE_SPANS_S = (1, 2, 5, 10, 20, 30)
 STORED_SPANS_S = (*LIVE_SPANS_S, 60, 120, 300, 600, 1800, 3600, WHOLE)
-_LANES_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 20_000, 100_000)
+_DECIMATED = ("Extremes only, unfiltered", "So long a view shows each channel's least and greatest values.")
+_BOUNDED = (
+    "Outer bounds, unfiltered",
+    "So long a view adds up the channels' extremes. A pair can be smaller.",
+)
+_LANES_UV = (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 20_000, 100_000)
 
 
 class Choice(QComboBox):
@@ -66,6 +71,8 @@ class DisplayControls(QWidget):
         self.notch = Choice("Mains filter" + only_here, _edges("Notch", 50, 60), None)
         names = ("mode", "rows", "gain", "span", "high_pass", "low_pass", "notch")
         self._choices: dict[str, Choice] = {name: getattr(self, name) for name in names}
+        self.notice = theme.plain_label(style="warning")
+        self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.badge = theme.plain_label("SIMULATED", "badge")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
@@ -74,7 +81,7 @@ class DisplayControls(QWidget):
                 row.addSpacing(10)
             row.addWidget(choice)
             choice.currentIndexChanged.connect(self.changed)
-        row.addStretch()
+        row.addWidget(self.notice, 1)
         row.addWidget(self.badge, alignment=Qt.AlignmentFlag.AlignVCenter)
         self.badge.hide()
 
@@ -85,6 +92,14 @@ class DisplayControls(QWidget):
     @property
     def filters(self) -> DisplayFilters:
         return DisplayFilters(self.high_pass.value, self.low_pass.value, self.notch.value)
+
+    def show_decimation(self, *, decimated: bool, mixed: bool = False) -> None:
+        """`mixed` if a trace is a sum of channels."""
+        notice, tip = _BOUNDED if mixed else _DECIMATED
+        self.notice.setText(notice * decimated)
+        self.notice.setToolTip(tip * decimated)
+        for choice in (self.high_pass, self.low_pass, self.notch):
+            choice.setEnabled(not decimated)
 
     def make_room_for(self, range_uv: float) -> None:
         """Lowers the gain, if need be, until traces of this range keep to their rows."""

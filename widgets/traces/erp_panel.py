@@ -14,6 +14,8 @@ from widgets.traces.erp_plot import ErpPlot
 if TYPE_CHECKING:
     from processing.analyses.erp.results import ErpPair, ErpResult
 
+_HEADING = "Running ERP"
+
 
 class ErpPanel(QFrame):
     method_chosen = Signal(str)
@@ -24,7 +26,7 @@ class ErpPanel(QFrame):
         self.setObjectName("card")
         self.setMinimumWidth(250)
         self.plots: list[ErpPlot] = []
-        self.heading = theme.plain_label("", "heading")
+        self.heading = theme.plain_label(_HEADING, "heading", wrap=True)
         self.methods = Choice("The method of the running average", methods, None)
         self.methods.setMinimumWidth(100)
         self.methods.activated.connect(lambda: self.method_chosen.emit(self.methods.value))
@@ -52,11 +54,14 @@ class ErpPanel(QFrame):
     def show_message(self, text: str) -> None:
         self.message.setText(text)
         self._show_pairs(())
-        self._show_notes((), simulated=False)
+        self._show_warnings(())
+        self.heading.setText(_HEADING)
 
-    def show_result(self, result: "ErpResult", *, simulated: bool) -> None:
+    def show_result(self, result: "ErpResult", all_pairs: int, *, simulated: bool) -> None:
         self._show_pairs(result.pairs)
-        self._show_notes(result.warnings, simulated=simulated)
+        self._show_warnings(result.warnings)
+        some = f", {len(result.pairs)} of {all_pairs} pairs" * (len(result.pairs) < all_pairs)
+        self.heading.setText(_HEADING + " (simulated)" * simulated + some)
 
     def _show_pairs(self, pairs: Sequence["ErpPair"]) -> None:
         """On one scale, so that they can be compared."""
@@ -73,8 +78,7 @@ class ErpPanel(QFrame):
             plot.show_pair(pair, reach_uv)
         self.message.setVisible(not pairs)
 
-    def _show_notes(self, warnings: Sequence[str], *, simulated: bool) -> None:
-        self.heading.setText("Running ERP (simulated)" if simulated else "Running ERP")
+    def _show_warnings(self, warnings: Sequence[str]) -> None:
         self.warning.setVisible(bool(warnings))
         self.warning.setText(f"{len(warnings)} warning{'s' * (len(warnings) > 1)}: point here to read")
         self.warning.setToolTip(theme.plain_tip("\n\n".join(warnings)))

@@ -84,7 +84,7 @@ def _paint_group(painter: QPainter, lane: Lane, top: float, bottom: float) -> No
     painter.setPen(colour)
     room = int(box.height()) - 4
     _paint_upright(
-        painter, box, painter.fontMetrics().elidedText(lane.group, Qt.TextElideMode.ElideRight, room)
+        painter, box, painter.fontMetrics().elidedText(lane.group, Qt.TextElideMode.ElideMiddle, room)
     )
     painter.restore()
 

@@ -131,6 +131,23 @@ def test_the_average_outlasts_a_dropout_shows_in_a_second_view_and_can_be_cleare
     assert not (tab.erp.plots or second.plots)
 
 
+def test_another_method_averages_the_same_trials_and_a_missing_one_is_named(qtbot, tab, context, home):
+    (home / "methods").mkdir()
+    (home / "methods" / "brief.toml").write_text(
+        'analysis = "erp"\nepoch_ms = [-500, 400]\ncorrelate_ms = [0, 400]'
+    )
+    connect(context)
+    record(context)
+    tab.show()
+    RunningErp.of(context).use("no-such-method")
+    assert "no-such-method" in tab.erp.message.text()
+    RunningErp.of(context).use("brief")
+    qtbot.waitUntil(lambda: bool(tab.erp.plots), timeout=60_000)
+    (plot,) = tab.erp.plots
+    assert plot.pair.times_s[-1] == pytest.approx(0.4, abs=0.004)
+    assert plot.pair.wet.epochs_total == 30
+
+
 @pytest.mark.parametrize("count", [0, 1, 2])
 def test_fault_14_an_amplifier_that_has_sent_next_to_nothing_is_drawn(tab, context, count):
     connect(context)

@@ -255,10 +255,10 @@ def test_zooming_out_says_so_and_zooming_in_brings_the_gain_back(user):
     noise = 300 * np.random.default_rng(0).normal(size=90_000)
     user.open(Session((make_stream("dry", 300, {"Cz": noise}),)))
     user.tab.controls.span.choose("whole")
-    assert "unfiltered" in user.tab.footer.notice.text()
+    assert "unfiltered" in user.tab.controls.notice.text()
     assert user.view.lane_uv >= 2000
     user.tab.controls.span.choose(10)
-    assert (user.tab.footer.notice.text(), user.view.lane_uv) == ("", 100)
+    assert (user.tab.controls.notice.text(), user.view.lane_uv) == ("", 100)
 
 
 def test_a_hidden_tab_reads_nothing(user):

@@ -63,21 +63,18 @@ class EditBar(QWidget):
         self.redo.setToolTip(f"Redo {step} (Ctrl+Y)")
 
 
-class Footer(QWidget):
+class AlignmentBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.offset = button("Set offset…", "Lines the two systems up by hand")
         self.alignment = theme.plain_label()
         self.alignment.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.notice = theme.plain_label(style="muted")
         row = _row(self)
         row.addWidget(self.offset)
         row.addWidget(self.alignment, 1)
-        row.addWidget(self.notice)
-        self.setMinimumHeight(self.offset.sizeHint().height())
 
     def show_alignment(self, alignment: Alignment | None) -> None:
-        self.offset.setVisible(alignment is not None)
+        self.setVisible(alignment is not None)
         warnings = alignment.warnings if alignment else ()
         self.alignment.setText(alignment_text(alignment) if alignment else "")
         self.alignment.setToolTip(theme.plain_tip("\n\n".join(warnings)))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from processing.display.lanes import Lane, blinded, channel_lanes, pair_lanes
@@ -16,14 +16,9 @@ from widgets.traces.review.overview import OverviewStrip
 from widgets.traces.review.span_editor import SpanEditor
 
 _ROOM_FOR_EXTREMES = 1.5
-_DECIMATED = "Zoomed out: extremes only, unfiltered"
-_BOUNDED = "Zoomed out: outer bounds from the channels' extremes, unfiltered"
 
 
 class Browser(QWidget):
-    noted = Signal(str)
-    """How the picture falls short of the samples; empty if it does not."""
-
     def __init__(self, owner: QWidget) -> None:
         """`owner` lays out the controls, and the keys work in all of it."""
         super().__init__(owner)
@@ -59,7 +54,7 @@ class Browser(QWidget):
         self._stage = self._built_from = None
         self.overview.hide()
         self.view.show_message(heading, advice)
-        self.noted.emit("")
+        self.controls.show_decimation(decimated=False)
 
     def show_session(self, stage: Stage, session: Session, marks: Marks, blind_seed: int | None) -> None:
         self._stage, self.view.limits_s = stage, stage.limits_s
@@ -116,8 +111,12 @@ class Browser(QWidget):
             self._built_from = source
             if lanes:
                 view.show_traces(lanes, stage.feeds(lanes, controls.filters, span_s))
-            else:
+            elif controls.shows_pairs:
                 view.show_message("There are no pairs to show", "Name some in the Analysis tab.")
+            else:
+                view.show_message(
+                    "There are no electrodes to show", "Leave blind mode to see the other inputs."
+                )
         self.go_to(start_s)
         mixed = any(len(trace.columns) > 1 for lane in lanes for trace in lane.traces)
-        self.noted.emit("" if not stage.is_decimated(span_s) else _BOUNDED if mixed else _DECIMATED)
+        controls.show_decimation(decimated=stage.is_decimated(span_s), mixed=mixed)

@@ -50,9 +50,8 @@ class BlockDialog(FormDialog):
         self.label = QComboBox(editable=True)
         self.label.addItems(list(methods))
         self.label.setCurrentText(block.label)
-        row = QFormLayout()
-        row.addRow("Label", self.label)
-        self.body.insertLayout(0, row)
+        (rows,) = self.form.findChildren(QFormLayout)
+        rows.insertRow(0, "Label", self.label)
         self.label.setFocus()
 
     def value(self) -> Span:
