@@ -1,7 +1,6 @@
 """SOURCE on the command line: a session, or outside files that together make one."""
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +49,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, metavar: str = "SOURCE
 def session_from_arguments(
     arguments: argparse.Namespace, progress: Progress = no_progress, *, checksums: bool = True
 ) -> Session:
-    """`checksums=False` saves a pass over each file, where nothing will be stored or reported."""
+    """`checksums=False` is quicker, for where nothing will be stored or reported."""
     sources = [Source(path, options=_options(arguments)) for path in arguments.sources]
     for system in _SYSTEMS:
         if path := getattr(arguments, system):
@@ -60,18 +59,6 @@ def session_from_arguments(
     if not sources:
         raise ParameterError("No file was given. Name a session or a recording, or --dry FILE --wet FILE.")
     return read_sources(sources, progress, checksums=checksums)
-
-
-def open_session(
-    files: Sequence[Path] = (),
-    dry: Path | None = None,
-    wet: Path | None = None,
-    options: ReadOptions = ReadOptions(),  # noqa: B008
-    progress: Progress = no_progress,
-) -> Session:
-    sources = [Source(path, options=options) for path in files]
-    sources += [Source(path, kind, options) for path, kind in ((dry, Kind.DRY), (wet, Kind.WET)) if path]
-    return read_sources(sources, progress)
 
 
 def session_path(arguments: argparse.Namespace) -> Path | None:

@@ -34,10 +34,13 @@ def read_file(path: Path, options: ReadOptions | None = None, progress: Progress
 def read_sources(
     sources: Sequence[Source], progress: Progress = no_progress, *, checksums: bool = True
 ) -> Session:
+    """`checksums=False` is for a session that will not be stored, and also leaves columns until needed."""
     sessions = []
     for index, source in enumerate(sources):
         share = part(progress, index / len(sources), (index + 1) / len(sources))
-        sessions.append(read_one(Reading(source.path, source.options, share), checksums=checksums))
+        sessions.append(
+            read_one(Reading(source.path, source.options, share, skim=not checksums), checksums=checksums)
+        )
     return assemble(sources, sessions)
 
 
@@ -52,19 +55,23 @@ def read_one(reading: Reading, *, checksums: bool = True) -> Session:
 
 
 def assemble(sources: Sequence[Source], sessions: Sequence[Session]) -> Session:
-    """One session of files that have been read, each in the role that its source gives it."""
-    parts: list[tuple[Source, Session, dict[str, Kind]]] = []
-    for source, session in zip(sources, sessions, strict=True):
-        roles = {stream_for(session, source).name: source.kind} if source.kind else {}
-        earlier = next((r for other, _, r in parts if r and other.path.samefile(source.path)), None)
-        if roles and earlier and roles.keys() != earlier.keys():
-            earlier |= roles  # Two streams of one file keep the clock that they share.
-            continue
-        if roles and earlier:
-            twice = f"{source.path.name} stands for both systems, so it is compared with itself."
-            session = replace(session, warnings=(*session.warnings, twice))
-        parts.append((source, session, roles))
-    return combine([with_roles(session, roles) if roles else session for _, session, roles in parts])
+    """One session of files that have been read, each in its source's role. Dry comes first."""
+    parts = list(zip(sources, sessions, strict=True))
+    systems = sorted(
+        ((source, session) for source, session in parts if source.kind), key=lambda x: str(x[0].kind)
+    )
+    others = [session for source, session in parts if not source.kind]
+    roles = [{stream_for(session, source).name: source.kind or Kind.UNKNOWN} for source, session in systems]
+    if len(systems) == 2 and systems[0][0].path.samefile(systems[1][0].path):
+        (source, dry), (_, wet) = systems
+        if roles[0].keys() != roles[1].keys():  # Two streams of one file keep the clock that they share.
+            streams = tuple(wet.stream(s.name) if s.name in roles[1] else s for s in dry.streams)
+            return combine([with_roles(replace(dry, streams=streams), roles[0] | roles[1]), *others])
+        twice = f"{source.path.name} stands for both systems, so it is compared with itself."
+        systems[0] = source, replace(dry, warnings=(*dry.warnings, twice))
+    return combine(
+        [*(with_roles(session, own) for (_, session), own in zip(systems, roles, strict=True)), *others]
+    )
 
 
 def _checksum(path: Path) -> str:

@@ -117,11 +117,14 @@ class StreamBuilder:
             first_s = max(0.0, float(stream.time_s(gaps[0].sample - 1)))
             return f"{len(gaps)} places, the first at {first_s:.2f} s" if gaps[1:] else f"{first_s:.2f} s"
 
+        of = "" if stream.name == self._reading.stream_name else f"in '{stream.name}', "
         if losses := [gap for gap in stream.gaps if gap.missing]:
             total = sum(gap.missing for gap in losses)
-            self._reading.warn(f"samples are missing ({total}) at {where(losses)}. No analysis spans a gap.")
+            self._reading.warn(
+                f"{of}samples are missing ({total}) at {where(losses)}. No analysis spans a gap."
+            )
         if breaks := [gap for gap in stream.gaps if not gap.missing]:
             self._reading.warn(
-                f"the recording breaks off, or its clock goes back, at {where(breaks)}. "
+                f"{of}the recording breaks off, or its clock goes back, at {where(breaks)}. "
                 "No analysis spans a break, but later times may be off."
             )

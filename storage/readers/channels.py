@@ -37,6 +37,9 @@ class Columns:
     channels: tuple[Channel, ...]
     scales: Samples
 
+    def only(self, columns: list[int]) -> "Columns":
+        return Columns(tuple(self.channels[column] for column in columns), self.scales[columns])
+
 
 def microvolts_per(unit: str) -> float | None:
     """None for what is no voltage."""
@@ -77,7 +80,7 @@ def describe(reading: Reading, labels: Sequence[str], units: Sequence[str] | str
     units = [units] * len(labels) if isinstance(units, str) else [unit.strip(" \0") for unit in units]
     some_voltage = any(map(microvolts_per, units))
     channels, scales = [], []
-    for label, unit in zip(_distinct(reading, labels), units, strict=True):
+    for label, unit in zip(distinct_labels(reading, labels), units, strict=True):
         kind, scale = kind_of(label), microvolts_per(unit)
         kind = Kind.UNUSED if "CM" in labels and _DSI_SPARE.fullmatch(label) else kind
         if kind is Kind.UNUSED:
@@ -116,7 +119,7 @@ def _unstated_scale(reading: Reading, label: str, unit: str) -> float:
     return 1.0
 
 
-def _distinct(reading: Reading, labels: Sequence[str]) -> list[str]:
+def distinct_labels(reading: Reading, labels: Sequence[str]) -> list[str]:
     """Two channels of one name could not be told apart in a pair."""
     names: dict[str, None] = {}
     for number, label in enumerate(labels, 1):

@@ -9,13 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.errors import ParameterError
 from processing.session import Session
 from processing.stream import Channel, Kind, Stream
 from storage.files import check_readable
-from storage.readers.channels import is_numbered, kind_of
+from storage.readers.channels import distinct_labels, is_numbered, kind_of
+from storage.readers.combining import eeg_streams
 from storage.readers.markers import with_markers
 from storage.readers.reading import Reading
+from storage.readers.skimming import LateColumns
 from storage.text.decoding import first_text
 
 SESSION = "WetDry session"
@@ -122,25 +123,34 @@ def _module(reading: Reading) -> str:
 
 def _named(reading: Reading, session: Session) -> Session:
     """Gives the user's labels to channels that the file only numbers."""
-    stream, labels = session.streams[0], reading.options.labels
-    channels = list(stream.info.channels)
-    electrodes = [column for column, channel in enumerate(channels) if channel.kind is not Kind.UNUSED]
-    if "labels" in reading.lacks or not is_numbered([channels[column].label for column in electrodes]):
+    wanted = reading.options.stream.casefold()
+    chosen = [stream for stream in eeg_streams(session) if wanted in stream.name.casefold()]
+    if "labels" in reading.lacks:
         return session
+    return replace(
+        session, streams=tuple(_labelled(reading, s) if s in chosen else s for s in session.streams)
+    )
+
+
+def _labelled(reading: Reading, stream: Stream) -> Stream:
+    labels, channels = reading.options.labels, list(stream.info.channels)
+    electrodes = [column for column, channel in enumerate(channels) if channel.kind is not Kind.UNUSED]
+    if not is_numbered([channels[column].label for column in electrodes]):
+        return stream
     reading.lack("labels")
     if not labels:
-        return session
+        return stream
     columns = range(len(channels)) if len(labels) == len(channels) else electrodes
-    if len(labels) != len(columns) or len(set(labels) - {""}) < len(labels):
-        raise ParameterError(
-            f"{reading.path.name} has {len(electrodes)} channels, but {len(set(labels) - {''})} different "
-            "labels were given. Give each channel one of its own."
+    if len(labels) != len(columns):
+        raise reading.needs(
+            "labels",
+            f"it has {len(electrodes)} channels, but {len(labels)} labels were given. Name each one.",
         )
-    for column, label in zip(columns, labels, strict=True):
+    names = distinct_labels(reading, ["N/C" if label == "-" else label for label in labels])
+    for column, label in zip(columns, names, strict=True):
         own = channels[column]
         channels[column] = Channel(label, kind_of(label) if own.kind is Kind.UNKNOWN else own.kind, own.unit)
-    renamed = replace(stream, info=replace(stream.info, channels=tuple(channels)))
-    return replace(session, streams=(renamed, *session.streams[1:]))
+    return replace(stream, info=replace(stream.info, channels=tuple(channels)))
 
 
 def _check_microvolts(reading: Reading, session: Session) -> None:
@@ -160,5 +170,7 @@ def _check_microvolts(reading: Reading, session: Session) -> None:
 
 def _spread(stream: Stream) -> float:
     columns = [column for column, c in enumerate(stream.info.channels) if c.kind is not Kind.UNUSED]
+    if isinstance(stream.data, LateColumns):
+        columns = [column for column in columns if column in stream.data.columns]
     spreads = np.std(stream.read(columns[:64], 0, 4096), axis=0, dtype=float)
     return float(np.median(spreads[spreads > 0])) if (spreads > 0).any() else 0.0

@@ -20,6 +20,8 @@ class Reading:
     path: Path
     options: ReadOptions = field(default_factory=ReadOptions)
     progress: Progress = no_progress
+    skim: bool = False
+    """Whether few channels will be wanted, so that a reader may put off the rest."""
     format: str = ""
     warnings: list[str] = field(default_factory=list)
     lacks: dict[str, tuple[str, ...]] = field(default_factory=dict)

@@ -63,7 +63,10 @@ class Pace:
 def find_pace(times: Table) -> Pace | None:
     """None if the times do not advance."""
     count = times.shape[0]
+    # Times of a few significant digits grow coarser, so the end is looked at too.
     steps = np.diff(times[:_PIECE])
+    if count > _PIECE:
+        steps = np.append(steps, np.diff(times[max(_PIECE, count - _PIECE) :]))
     steps = steps[np.isfinite(steps)]
     if not (steps > 0).any():
         return None
@@ -92,18 +95,16 @@ def find_pace(times: Table) -> Pace | None:
 
 def _longest_regular_step(steps: Samples) -> float | None:
     """None for times that jitter. Losses only ever make a step longer, but jitter makes some shorter."""
-    middle = float(np.median(steps))
-    low, high = np.quantile(steps, [0.02, 0.98], method="nearest")
-    if middle <= 0 or np.count_nonzero(steps < 0.4 * middle) > max(2, len(steps) / 2000):
+    middle = float(np.quantile(steps, 0.5, method="lower"))
+    if middle <= 0 or np.count_nonzero(steps <= 0) > max(2, len(steps) / 2000):
         return None
     # Rounding alone makes steps differ by one digit, as 1 and 2 ms do at 600 Hz.
-    if high <= 2.01 * low and np.mean(steps > 1.4 * low) > 0.1:
-        return max(1.01 * float(high), 1.5 * middle if high < 1.6 * low else 0)
-    long = steps > 1.5 * middle
-    in_bursts = long.mean() > 0.1 or (
-        long.sum() > 2 and long.mean() > 0.005 and steps[long].sum() > steps[~long].sum()
-    )
-    return None if in_bursts else 1.5 * middle
+    low, high = np.quantile(steps, [0.1, 0.9], method="nearest")
+    longest = max(1.55 * middle, 1.01 * float(high) if high <= 2.01 * low else 0)
+    long, usual = steps[steps > longest], steps[(steps > 0) & (steps <= longest)] / middle
+    steady = np.ptp(usual) <= 0.3 or len(np.unique(usual.round(2))) <= 2
+    in_bursts = len(long) > max(2, len(steps) / 200) and long.sum() > usual.sum() * middle
+    return longest if steady and not in_bursts else None
 
 
 def _jumps(times: Table, least: float, most: float) -> tuple[dict[int, float], float, int]:

@@ -51,7 +51,7 @@ def is_missing(cell: str) -> bool:
 
 def looks_numeric(cell: str) -> bool:
     """Whichever decimal mark it has."""
-    return bool(_NUMBER.fullmatch(_tidy(cell)))
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_tidy(cell)))
 
 
 def header_number(text: str) -> float:
@@ -92,7 +92,9 @@ class NumberStyle:
 
 def find_number_style(cells: Iterable[str]) -> NumberStyle | None:
     """None where every comma could as well set thousands apart, as in 1,234."""
-    marked = [text for text in map(_tidy, cells) if _NUMBER.fullmatch(text) and ("." in text or "," in text)]
+    marked = [
+        text for cell in cells if ("." in cell or "," in cell) and _NUMBER.fullmatch(text := _tidy(cell))
+    ]
     with_comma = [text for text in marked if "," in text]
     if not with_comma:
         return NumberStyle(",", grouped=True) if any(x.count(".") > 1 for x in marked) else NumberStyle()

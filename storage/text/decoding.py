@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from processing.errors import ParameterError, ReadError
 from storage.files import check_readable
 
-BLOCK_BYTES = 2**18  # Small enough that a block's working arrays stay in the processor's cache.
+BLOCK_BYTES = 2**19  # Smaller blocks make threads wait for each other; larger ones outgrow the cache.
 MAX_LINE_BYTES = 2**20
 MAX_SMALL_FILE_BYTES = 64 * 2**20
 
@@ -28,6 +30,8 @@ class Block:
     first_line: int
     """Counted from 1, as an editor does."""
     share_read: float
+    unfinished: bool = False
+    """Whether this is a last line that had no line ending."""
 
 
 def decode(content: bytes) -> str:
@@ -68,13 +72,13 @@ def line_blocks(path: Path, encoding: str = "") -> Iterator[Block]:
         whole, rest = _with_line_feeds(content[:end]), content[end:]
         if whole:
             yield Block(whole.removeprefix(codecs.BOM_UTF8), line, share)
-            line += whole.count(b"\n")
+            line += int(np.count_nonzero(np.frombuffer(whole, np.uint8) == ord("\n")))  # Faster than `count`.
         if len(rest) > MAX_LINE_BYTES:
             if rest[-BLOCK_BYTES:].strip(_END_PADDING):
                 raise ReadError(f"{path.name}, line {line}: the line is over 1 MiB. Choose a text table.")
             rest = rest.rstrip(_END_PADDING) + b"\0"
     if last := rest.rstrip(_END_PADDING + b"\r"):
-        yield Block(last.removeprefix(codecs.BOM_UTF8) + b"\n", line, 1.0)
+        yield Block(last.removeprefix(codecs.BOM_UTF8) + b"\n", line, 1.0, unfinished=b"\r" not in rest)
 
 
 def _with_line_feeds(content: bytes) -> bytes:

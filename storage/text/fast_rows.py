@@ -33,6 +33,8 @@ def parse_quickly(block: Block, plan: RowPlan) -> Rows | None:
     content = _single_spaced(content) if plan.separator == SPACES else content
     padded = _PADDING + content
     text = np.frombuffer(padded, np.uint8)
+    if plan.skim and not _all_plain(text, plan):
+        return None
     if (cells := _find_cells(text, plan)) is None:
         return None
     starts, ends = cells
@@ -60,6 +62,28 @@ def _single_spaced(content: bytes) -> bytes:
     while b"  " in content:
         content = content.replace(b"  ", b" ")
     return content.replace(b"\n ", b"\n").replace(b" \n", b"\n").removeprefix(b" ")
+
+
+def _all_plain(text: Bytes, plan: RowPlan) -> bool:
+    """Whether every cell is digits with at most a sign and a decimal mark, without reading any of them."""
+
+    def places(found: NDArray[np.bool_]) -> Words:
+        """A bit for each character."""
+        packed = np.packbits(found[len(_PADDING) :], bitorder="little")
+        return np.append(packed, np.zeros(-len(packed) % 8, np.uint8)).view("<u8")
+
+    def after(bits: Words, first: int = 0) -> Words:
+        return bits << 1 | np.append(np.uint64(first), bits[:-1] >> 63)
+
+    ends = places(text == _LINE_FEED) | places(text == ord(plan.separator))
+    digits, signs = places(text - ord("0") < 10), places(text == _MINUS)
+    marks = places(text == ord(plan.style.decimal)) & ~ends
+    only_those = np.bitwise_count(ends | digits | signs | marks).sum() == len(text) - len(_PADDING)
+    # A carry runs through the digits that follow a mark, and lands on whatever comes next.
+    landings = after(marks) + digits
+    landings[1:] += (landings < digits)[:-1]
+    faults = landings & marks | signs & ~after(ends, 1) | ends & ~after(digits)
+    return bool(only_those and not faults.any() and (~digits).all())
 
 
 def _find_cells(text: Bytes, plan: RowPlan) -> tuple[Indices, Indices] | None:
@@ -107,18 +131,27 @@ def _numbers(padded: bytes, starts: Indices, ends: Indices, plan: RowPlan) -> Sa
 
 def _decimals(padded: bytes, ends: Indices, lengths: Indices, mark: str) -> tuple[Samples, NDArray[np.bool_]]:
     """Each cell's value, and whether it is plain: nothing but digits and at most one decimal mark."""
-    words = np.ndarray((len(padded) - 7,), "<u8", padded, strides=(1,))
-    digits, decimals, marks, plain = _eight_characters(words[ends - 8], lengths, mark)
+    words = np.frombuffer(padded + bytes(16 - len(padded) % 8), "<u8")
+    digits, decimals, marks, plain = _eight_characters(_words_before(words, ends), lengths, mark)
     plain &= lengths > marks
     if len(long := np.flatnonzero(lengths > 8)):
         more, more_decimals, more_marks, more_plain = _eight_characters(
-            words[ends[long] - 16], lengths[long] - 8, mark
+            _words_before(words, ends[long] - 8), lengths[long] - 8, mark
         )
         digits[long] += more * _POWERS[8 - marks[long]]
         decimals[long] += (more_decimals + 8) * more_marks
         plain[long] &= more_plain & (marks[long] + more_marks <= 1) & (lengths[long] <= _LONGEST)
     digits /= _POWERS.take(decimals, mode="clip")
     return digits, plain
+
+
+def _words_before(words: Words, ends: Indices) -> Words:
+    """The eight bytes before each end. Joining two aligned words is faster than fetching one that is not."""
+    later, bits = ends >> 3, ((ends & 7) << 3).view(np.uint64)
+    joined = words.take(later) << (64 - bits)
+    later -= 1
+    joined |= words.take(later) >> bits
+    return joined
 
 
 def _eight_characters(words: Words, lengths: Indices, mark: str) -> tuple[Samples, Any, Any, Any]:
@@ -168,7 +201,8 @@ def _by_numpy(padded: bytes, plan: RowPlan) -> Samples | None:
 
 
 def _notes(padded: bytes, starts: Indices, ends: Indices, plan: RowPlan) -> list[Note]:
-    columns = list(plan.texts)
+    if not (columns := list(plan.texts)):
+        return []
     starts, ends = starts[:, columns], ends[:, columns]
     blank = np.frombuffer(padded, np.uint8)[starts] == _BLANK
     notes = []

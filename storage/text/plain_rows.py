@@ -30,6 +30,8 @@ class RowPlan:
     """The one of `numbers` that is written as a time of day."""
     mend: Callable[[list[str]], list[str]] | None = None
     """Puts right a fault that every row has."""
+    skim: bool = False
+    """Give up, with `NotSkimmable`, unless every cell of every column is a plain number."""
 
 
 @dataclass(frozen=True, eq=False)

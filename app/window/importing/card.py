@@ -8,7 +8,6 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import (
     QComboBox,
-    QFormLayout,
     QHBoxLayout,
     QPushButton,
     QSizePolicy,
@@ -48,7 +47,8 @@ class FileCard(QWidget):
         self._jobs, self._key = jobs, f"import {id(self)}"
         self.role = QComboBox()
         self.streams = {Kind.DRY: QComboBox(), Kind.WET: QComboBox()}
-        self.questions, self.preview = Questions(), Preview()
+        streams = {f"{kind.capitalize()} stream": choice for kind, choice in self.streams.items()}
+        self.questions, self.preview = Questions({"Electrodes": self.role, **streams}), Preview()
         self.summary = theme.plain_label("Reading…", "muted", wrap=True)
         self.problem, self.warnings = (theme.plain_label(style=x, wrap=True) for x in ("error", "warning"))
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
@@ -88,16 +88,12 @@ class FileCard(QWidget):
         top.addWidget(remove)
         for text, value in _ROLES.items():
             self.role.addItem(text, value)
-        self._roles = QFormLayout()
-        self._roles.addRow("Electrodes", self.role)
-        for kind, choice in self.streams.items():
-            self._roles.addRow(f"{kind.capitalize()} stream", choice)
-            self._roles.setRowVisible(choice, False)
+        for choice in self.streams.values():
+            self.questions.show_field(choice, False)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(top)
         layout.addWidget(self.summary)
         layout.addWidget(self.preview, 1)
-        layout.addLayout(self._roles)
         for widget in (self.questions, self.problem, self.warnings):
             layout.addWidget(widget)
         self.problem.hide()
@@ -143,13 +139,13 @@ class FileCard(QWidget):
 
     def _offer_streams(self, names: list[str]) -> None:
         if names[1:] and not self.streams[Kind.DRY].count():
-            self._roles.setRowVisible(self.role, False)
+            self.questions.show_field(self.role, False)
             for kind, choice in self.streams.items():
                 choice.addItem("None", "")
                 for name in names:
                     choice.addItem(name, name)
                 choice.setCurrentIndex(max(0, choice.findData(kind.value)))
-                self._roles.setRowVisible(choice, True)
+                self.questions.show_field(choice, True)
 
     def _role_changed(self) -> None:
         if self.session:

@@ -11,7 +11,7 @@ from widgets import theme
 SHOWN_S = 5.0
 SHOWN_CHANNELS = 6
 _MOST_SAMPLES = 5000
-_LABEL_WIDTH, _SPREAD_WIDTH = 84, 78
+_LABEL_WIDTH, _SPREAD_WIDTH = 104, 70
 
 
 class Preview(QWidget):

@@ -54,7 +54,8 @@ _CHOICES = {
 class Questions(QWidget):
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, leading: Mapping[str, QWidget]) -> None:
+        """`leading` are fields of the caller's, by title, which come first."""
         super().__init__()
         self.texts = {option: QLineEdit(placeholderText=hint) for option, hint in _HINTS.items()}
         self.lists = {option: QComboBox() for option in _CHOICES}
@@ -66,20 +67,28 @@ class Questions(QWidget):
             for value, title in {"": "Not stated", **choices}.items():
                 self.lists[option].addItem(title, value)
             self.lists[option].currentIndexChanged.connect(self.changed)
-        fields = {**self.texts, **self.lists, "markers": self._with_browse_button(self.texts["markers"])}
-        for row, (option, title) in enumerate(_TITLES.items()):
-            self._form.addRow(title, fields[option])
-            self._form.setRowVisible(row, False)
+        for title, field in leading.items():
+            self._form.addRow(title, field)
+        self._fields = {
+            **self.texts,
+            **self.lists,
+            "markers": self._with_browse_button(self.texts["markers"]),
+        }
+        for option, title in _TITLES.items():
+            self._form.addRow(title, self._fields[option])
+            self.show_field(self._fields[option], False)
 
     @property
     def asked(self) -> list[str]:
-        return [option for row, option in enumerate(_TITLES) if self._form.isRowVisible(row)]
+        return [option for option in _TITLES if self._form.isRowVisible(self._fields[option])]
+
+    def show_field(self, field: QWidget, shown: bool) -> None:
+        self._form.setRowVisible(field, shown)
 
     def ask_for(self, lacks: Mapping[str, tuple[str, ...]]) -> None:
         """A field stays once shown, so that none vanishes under the user's hands."""
-        for row, option in enumerate(_TITLES):
-            if option in lacks:
-                self._form.setRowVisible(row, True)
+        for option in lacks.keys() & self._fields.keys():
+            self.show_field(self._fields[option], True)
         for name in lacks.get("variable", ()):
             if self.lists["variable"].findData(name) < 0:
                 self.lists["variable"].addItem(name, name)

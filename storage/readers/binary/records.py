@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from processing.stream import Kind, Samples, Stream
 from storage.limits import MAX_STREAMS, check_shape
 from storage.readers.builder import StreamBuilder
-from storage.readers.channels import Columns, describe, is_trigger
+from storage.readers.channels import describe, is_trigger
 from storage.readers.reading import Reading
 
 INT24 = "i3"
@@ -83,9 +83,7 @@ class RecordStreams:
         for count in rates:
             check_shape(reading.path.name, channels=len(kept), rate_hz=count / record_s)
             own = [index for index, signal in enumerate(kept) if signal.samples == count]
-            builder = StreamBuilder(
-                reading, Columns(tuple(columns.channels[i] for i in own), columns.scales[own])
-            )
+            builder = StreamBuilder(reading, columns.only(own))
             self._groups.append(([kept[index] for index in own], triggers[count], builder))
 
     def add(self, records: Records, pauses_s: Samples | None = None) -> None:

@@ -139,7 +139,9 @@ def read_rows(
     builder = StreamBuilder(reading, describe(reading, labels, units))
     if roles.time is None and rate_hz is None:
         reading.lack("markers")
-        rate_hz = reading.given_rate_hz()
+        rate_hz = reading.given_rate_hz(
+            f"it has {len(labels)} channels, but does not state their sampling rate"
+        )
     count, times, last = len(labels), Spool(np.float64), np.empty(0)
     for rows in blocks:
         cells = (

@@ -1,17 +1,20 @@
 """The two CSV layouts of Wearable Sensing's comparison of auditory ERPs. Columns go by position."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from statistics import median_low
 
 import numpy as np
 
 from processing.session import Session
-from processing.stream import Carrier, Channel, Kind
+from processing.stream import Carrier, Channel, Kind, Samples
 from storage.readers.annotations import recording
 from storage.readers.builder import GUSBAMP_HIGH, StreamBuilder
 from storage.readers.channels import Columns, describe
 from storage.readers.reading import Reading
+from storage.readers.skimming import Skimmed, read_or_skim
 from storage.readers.timing import Steps, lost_samples
 from storage.text.layout import Layout
 from storage.text.parsing import parse_rows, plan_rows
@@ -22,6 +25,7 @@ _HEADSET_SITES = (
     *("T3", "T5", "O1", "O2", None, None, "F7", "F8", None, "M2", "T6", "T4"),
 )
 _GUSBAMP_SITES = ("F1", "F2", "F5", "F6", "P1", "P2", "P5", "P6", *[None] * 8)
+_PAIRED_SITES = ("F3", "P3", "F4", "P4")
 _MICROVOLTS_A_BIT = 1.9272e-5 / 64.3 * 1e6
 _COMMON_MODE_DIVISOR = 247
 _HEADSET_WIDTH, _TICKS, _HEADSET_TRIGGER, _FIRST_CHANNEL = 28, 1, 3, 4
@@ -36,7 +40,8 @@ def fits(reading: Reading, layout: Layout) -> bool:
 
 
 def read(reading: Reading, layout: Layout) -> Session:
-    return _read_headset(reading, layout) if _is_headset(layout) else _read_gusbamp(reading, layout)
+    read_layout = _read_headset if _is_headset(layout) else _read_gusbamp
+    return recording([read_or_skim(reading, partial(read_layout, layout))])
 
 
 def _is_headset(layout: Layout) -> bool:
@@ -62,14 +67,14 @@ def _channels(sites: tuple[str | None, ...], kind: Kind) -> tuple[Channel, ...]:
     )
 
 
-def _read_headset(reading: Reading, layout: Layout) -> Session:
+def _read_headset(layout: Layout, reading: Reading) -> Skimmed:
     reading.format = "DSI headset CSV, 28 columns"
     scales = [_MICROVOLTS_A_BIT / (_COMMON_MODE_DIVISOR if site == "CM" else 1) for site in _HEADSET_SITES]
-    builder = StreamBuilder(reading, Columns(_channels(_HEADSET_SITES, Kind.DRY), np.array(scales)))
-    plan = plan_rows(layout, [_TICKS, _HEADSET_TRIGGER, *range(_FIRST_CHANNEL, _HEADSET_WIDTH)])
-    steps = Steps(_TICKS_A_SAMPLE)
-    for rows in parse_rows(layout, plan, reading.warnings.append, reading.progress):
-        builder.add(rows.values[:, 2:], rows.values[:, 1], lost_samples(steps(rows.values[:, 0])))
+    columns = Columns(_channels(_HEADSET_SITES, Kind.DRY), np.array(scales))
+    taken = [c for c, site in enumerate(_HEADSET_SITES) if site in _PAIRED_SITES or not reading.skim]
+    builder, steps = StreamBuilder(reading, columns.only(taken)), Steps(_TICKS_A_SAMPLE)
+    for rows in _rows(reading, layout, [_TICKS, _HEADSET_TRIGGER, *(_FIRST_CHANNEL + c for c in taken)]):
+        builder.add(rows[:, 2:], rows[:, 1], lost_samples(steps(rows[:, 0])))
     stream = builder.finish(
         _HEADSET_RATE_HZ,
         delay_samples=_FILTER_DELAY_SAMPLES,
@@ -77,10 +82,10 @@ def _read_headset(reading: Reading, layout: Layout) -> Session:
         reference="Pz",
         carrier=Carrier(),
     )
-    return recording([stream])
+    return Skimmed(stream, columns.channels, taken)
 
 
-def _read_gusbamp(reading: Reading, layout: Layout) -> Session:
+def _read_gusbamp(layout: Layout, reading: Reading) -> Skimmed:
     """The file states nothing, so whatever the user gives takes the place of the paper's."""
     reading.format = "g.USBamp CSV, 17 columns"
     options = reading.options
@@ -89,12 +94,12 @@ def _read_gusbamp(reading: Reading, layout: Layout) -> Session:
     if not options.labels:
         columns = replace(columns, channels=_channels(_GUSBAMP_SITES, Kind.WET))
     rate_hz = _GUSBAMP_RATE_HZ if options.rate_hz is None else reading.given_rate_hz()
-    builder, as_in_paper = StreamBuilder(reading, columns), False
-    for rows in parse_rows(
-        layout, plan_rows(layout, layout.numeric), reading.warnings.append, reading.progress
-    ):
-        builder.add(rows.values[:, :-1], rows.values[:, -1])
-        as_in_paper = as_in_paper or bool((rows.values[:, -1] == GUSBAMP_HIGH).any())
+    used = [c for c, channel in enumerate(columns.channels) if channel.kind is not Kind.UNUSED]
+    taken = used if reading.skim and used else list(range(_GUSBAMP_TRIGGER))
+    builder, as_in_paper = StreamBuilder(reading, columns.only(taken)), False
+    for rows in _rows(reading, layout, [*taken, _GUSBAMP_TRIGGER]):
+        builder.add(rows[:, :-1], rows[:, -1])
+        as_in_paper = as_in_paper or bool((rows[:, -1] == GUSBAMP_HIGH).any())
     if as_in_paper and rate_hz != _GUSBAMP_RATE_HZ:
         reading.warn(f"it is read at the {rate_hz:g} Hz given, though this layout is usually 600 Hz.")
     if not as_in_paper and not (options.rate_hz and options.labels):
@@ -103,7 +108,12 @@ def _read_gusbamp(reading: Reading, layout: Layout) -> Session:
             f"only its 17 columns suggest a g.USBamp at {rate_hz:g} Hz with a trigger column. "
             "If it is something else, give --rate and --labels."
         )
-    return recording([builder.finish(rate_hz, device="g.USBamp")])
+    return Skimmed(builder.finish(rate_hz, device="g.USBamp"), columns.channels, taken)
+
+
+def _rows(reading: Reading, layout: Layout, columns: list[int]) -> Iterator[Samples]:
+    plan = replace(plan_rows(layout, columns), skim=reading.skim)
+    return (rows.values for rows in parse_rows(layout, plan, reading.warnings.append, reading.progress))
 
 
 def _gusbamp_labels(reading: Reading) -> list[str]:
