@@ -59,6 +59,7 @@ class LiveTab(QWidget):
         self.frames.timeout.connect(lambda: self.advance(host_clock()))
         self._panel.changed.connect(self._refresh)
         self.controls.changed.connect(lambda: context.settings.set(_SETTINGS_KEY, self.controls.state()))
+        self.view.scrolled.connect(self._panel.scroll_rows)
         self.view.zoomed.connect(lambda steps, _: self.controls.span.step(steps))
         context.status_changed.connect(self._refresh)
         context.recorder_notice.connect(self._note_marker)

@@ -19,6 +19,7 @@ Times = TypeVar("Times", float, Samples)
 _CLOCK_STEPS_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600)
 _TICK_SPACING_PX = 64
 _LONGEST_BAR_PX = 64
+_LEAST_LABEL_PX = 7.5
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,17 @@ class Frame:
 
     def lane_at(self, y: float) -> Lane:
         return self.lanes[min(max(int((y - self.plot.top()) / self.lane_px), 0), len(self.lanes) - 1)]
+
+    @property
+    def label_step(self) -> int:
+        """Where lanes are too low for a label each, only every so many has one."""
+        return math.ceil(_LEAST_LABEL_PX / self.lane_px)
+
+    def labelled_lane_at(self, y: float) -> Lane:
+        """The one whose label is nearest, since a label can be taller than its lane."""
+        labelled = self.lanes[:: self.label_step]
+        place = round(((y - self.plot.top()) / self.lane_px - 0.5) / self.label_step)
+        return labelled[min(max(place, 0), len(labelled) - 1)]
 
     def heights(self, stream: str | None) -> list[tuple[float, float]]:
         """The top and bottom of each run of lanes that show a stream, or of all lanes."""

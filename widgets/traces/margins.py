@@ -1,9 +1,7 @@
 """What surrounds the traces: labels, the time axis and the scale bar."""
 
-import math
-
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QFontMetrics, QPainter
 
 from processing.display.lanes import Lane
 from processing.sheet import Role
@@ -20,11 +18,12 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 def paint_labels(painter: QPainter, frame: Frame) -> None:
-    metrics, font = painter.fontMetrics(), painter.font()
+    font = painter.font()
+    font.setPixelSize(min(painter.fontInfo().pixelSize(), round(frame.label_step * frame.lane_px + 0.5)))
+    metrics = QFontMetrics(font)
     width = frame.plot.left() - LABEL_GAP_PX - GROUP_WIDTH_PX
-    every = math.ceil(0.9 * metrics.ascent() / frame.lane_px)
     painter.save()
-    for row in range(0, len(frame.lanes), every):
+    for row in range(0, len(frame.lanes), frame.label_step):
         lane = frame.lanes[row]
         font.setStrikeOut(lane.bad)
         painter.setFont(font)

@@ -1,5 +1,6 @@
 """A trace view with its controls, its keys, and a scroll bar for rows that do not fit."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -45,12 +46,17 @@ class TracePanel(QFrame):
         bind_keys(owner, ("Z",), lambda: controls.span.step(-1))
         bind_keys(owner, ("X",), lambda: controls.span.step(1))
         bind_keys(owner, ("P",), controls.switch_mode)
-        bind_keys(view, ("Up",), lambda: self._rows.setValue(self._rows.value() - self._rows.pageStep()))
-        bind_keys(view, ("Down",), lambda: self._rows.setValue(self._rows.value() + self._rows.pageStep()))
+        bind_keys(view, ("Up",), lambda: self.scroll_rows(-1))
+        bind_keys(view, ("Down",), lambda: self.scroll_rows(1))
 
     @property
     def first_row(self) -> int:
         return self._rows.value()
+
+    def scroll_rows(self, pages: float) -> None:
+        """By at least one row."""
+        rows = math.ceil(abs(pages) * self._rows.pageStep())
+        self._rows.setValue(self.first_row + (rows if pages > 0 else -rows))
 
     def rows_in_view(self, lanes: Sequence[Lane]) -> Sequence[Lane]:
         count = self._controls.rows.value or len(lanes)

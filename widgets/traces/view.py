@@ -115,7 +115,7 @@ class TraceView(QWidget):
         if not self.lanes or frame.plot.contains(at):
             return ""
         if at.x() < frame.plot.left():
-            lane = frame.lane_at(at.y())
+            lane = frame.labelled_lane_at(at.y())
             return f"{lane.group}: {lane.label}" if lane.group else lane.label
         first_s, last_s = frame.time_s(at.x() - 3), frame.time_s(at.x() + 3)
         names = [band.label for band in self.marks.bands if band.start_s <= last_s and band.stop_s >= first_s]

@@ -115,6 +115,18 @@ def test_an_artifact_is_drawn_moved_resized_deleted_and_each_step_undone(user):
     assert user.times_s == near(2, 3)
 
 
+def test_a_click_on_a_name_marks_that_channel_even_where_rows_are_lower_than_names(user):
+    user.open(Session((make_stream("dry", 100, {f"E{n}": np.zeros(1000) for n in range(200)}),)))
+    frame = user.view.frame
+    assert frame.lane_px < 3
+    row = 10 * frame.label_step
+    user.qtbot.mouseClick(user.view, LEFT, pos=QPoint(30, user.at(0, row).y() + 3))
+    assert user.document.session.bad_channels == (BadChannel("dry", f"E{row}"),)
+    user.tab.controls.rows.choose(16)
+    user.press(Qt.Key.Key_Down)
+    assert [lane.label for lane in user.view.lanes] == [f"E{n}" for n in range(16, 32)]
+
+
 def test_a_click_marks_nothing(user):
     user.open(two_systems())
     user.drag(3, 3.01)

@@ -77,7 +77,7 @@ class SpanEditor(TraceView):
             return
         if at.x() < frame.plot.left():
             if at.y() >= frame.plot.top():
-                self.label_clicked.emit(frame.lane_at(at.y()))
+                self.label_clicked.emit(frame.labelled_lane_at(at.y()))
             return
         band, fixed_s = self._grip(at)
         self.select(band.span if band else None)
