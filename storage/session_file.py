@@ -17,6 +17,7 @@ from processing.session import Session
 from processing.stream import ContactHistory, Gap, Stream, StreamInfo
 from storage.files import safe_name, written_whole
 from storage.hdf5 import StoredTable, load, member, reading
+from storage.hdf5_writing import writing
 from storage.limits import MAX_STREAMS, check_shape
 
 FORMAT_VERSION = 1
@@ -84,7 +85,7 @@ def _edited_copy(path: Path) -> Iterator[h5py.File]:
     read_session(path)
     with written_whole(path.resolve(), force=True) as temporary:
         shutil.copyfile(path, temporary)
-        with h5py.File(temporary, "r+", locking=False) as file:
+        with writing(temporary, "r+") as (file, _):
             for name in {"notes", "results"} & set(file):
                 member(file, name)
             yield file

@@ -13,6 +13,7 @@ from processing.session import Session
 from processing.stream import ContactHistory, Stream, Table
 from processing.triggers import find_changes
 from storage.files import written_whole
+from storage.hdf5_writing import writing
 from storage.session_file import FORMAT_VERSION, write_json, write_notes
 
 # A chunk holds one channel, because an analysis reads a few channels from end to end.
@@ -32,14 +33,19 @@ def write_session(
 ) -> None:
     """`verify` sees the finished file before it takes its name, and stops that by raising."""
     with written_whole(path, force=force) as temporary:
-        with h5py.File(temporary, "w", locking=False, rdcc_nbytes=0) as file:
+        with writing(temporary, "w") as (file, check):
+
+            def report(share: float) -> None:
+                check()
+                progress(share)
+
             file.attrs.update(format_version=FORMAT_VERSION, software=f"WetDry {VERSION}")
             file.attrs["simulated"] = int(session.simulated)
             streams = file.create_group("streams", track_order=True)
             count = len(session.streams)
             for index, stream in enumerate(session.streams):
                 group = streams.create_group(_group_name(stream.name, streams))
-                _write_stream(group, stream, part(progress, index / count, (index + 1) / count))
+                _write_stream(group, stream, part(report, index / count, (index + 1) / count))
             write_notes(file, session)
         if verify:
             verify(temporary)

@@ -1,5 +1,7 @@
 """Recording as it goes when nothing fails."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -210,6 +212,23 @@ def test_a_markers_sample_counts_from_the_latest_opening(rig):
     session = rig.saved()
     stream, (event,) = session.stream("dry"), session.events
     assert (event.stream, stream.sample_at(event.time_s)) == ("dry", stream.gaps[0].sample + 7)
+
+
+def test_nothing_is_published_until_asked_and_then_everything_is(rig, monkeypatch):
+    publisher = Mock()
+    monkeypatch.setattr("app.recording.engine.engine.Publisher", lambda clock: publisher)
+    amplifier = rig.connect()
+    assert not publisher.mock_calls
+    first = amplifier.next
+    rig.ask("publish", on=True)
+    rig.ask("mark", event=Event(rig.now_s, "go"))
+    rig.run(1)
+    rig.ask("publish", on=False)
+    rig.run(1)
+    names = [call[0] for call in publisher.mock_calls]
+    assert (names[:2], names[-1]) == (["add_stream", "mark"], "close")
+    pushed = np.concatenate([call.args[1].samples[:, 0] for call in publisher.push.mock_calls])
+    assert pushed.tolist() == list(range(first, first + 300))
 
 
 def test_the_check_before_record_names_devices_contact_battery_and_space(rig, monkeypatch):
