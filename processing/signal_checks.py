@@ -5,24 +5,14 @@ from numpy.typing import NDArray
 
 from processing.signals import Signal
 from processing.sites import site_key
-from processing.stream import MICROVOLTS, Indices, Samples
+from processing.stream import Indices, Samples
 
 # Far below any amplifier's own noise.
 FLAT_UV = 1e-3
 MOST_FLAT_SHARE = 0.5
 MOST_RAILED_SHARE = 0.2
-_STILL_S = 0.25
 _PROBES = 9
 _PROBES_IN_A_RUN = 24
-
-
-def unusable(signal: Signal, values: Samples) -> str | None:
-    """Why a signal's unfiltered `values` cannot be analysed, as a clause such as "O1 is flat"; or None."""
-    if len(values) < 2:
-        return f"{signal.text} has {'only one sample' if len(values) else 'no samples'}"
-    if missing := np.count_nonzero(~np.isfinite(values)):
-        return f"{missing} of the {len(values)} samples of {signal.text} are not numbers (NaN)"
-    return _lifeless(signal, values) or dead_channel(signal)
 
 
 def dead_channel(signal: Signal) -> str | None:
@@ -39,6 +29,14 @@ def dead_channel(signal: Signal) -> str | None:
         if share > MOST_FLAT_SHARE and site_key(label) != site_key(stream.info.reference):
             return f"{label} is flat or railed"
     return None
+
+
+def weighted_sum(signal: Signal, channels: NDArray[np.float32]) -> Samples:
+    """The signal from its channels' samples, with NaN for whatever is not finite."""
+    with np.errstate(invalid="ignore"):
+        values = channels @ np.array(signal.weights)
+    values[np.isinf(values)] = np.nan
+    return values
 
 
 def stuck(
@@ -62,17 +60,3 @@ def railed(signal: Signal, values: Samples) -> NDArray[np.bool_]:
     if (limit := signal.stream.info.range_uv) and len(signal.columns) == 1:
         held |= np.abs(values) >= 0.999 * limit * abs(signal.weights[0])
     return held & (values != 0)
-
-
-def _lifeless(signal: Signal, values: Samples) -> str | None:
-    in_microvolts = signal.stream.info.channels[signal.columns[0]].unit == MICROVOLTS
-    least = FLAT_UV if in_microvolts else 0.0
-    if np.ptp(values) <= least:
-        return f"{signal.text} is flat (stuck at {values[0]:z.6g})"
-    if (share := railed(signal, values).mean()) > MOST_RAILED_SHARE:
-        return f"{signal.text} is railed for {share:.0%} of the time"
-    width = min(max(round(_STILL_S * signal.stream.rate_hz), 8), len(values))
-    pieces = values[: len(values) // width * width].reshape(-1, width)
-    if (share := (np.ptp(pieces, axis=1) <= least).mean()) > MOST_FLAT_SHARE:
-        return f"{signal.text} is flat for {share:.0%} of the time"
-    return None

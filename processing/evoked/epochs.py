@@ -14,7 +14,7 @@ from processing.evoked.method import EpochMethod
 from processing.evoked.trials import Fate, Trials
 from processing.filters import by_run
 from processing.session import SpanKind
-from processing.signal_checks import FLAT_UV, railed, stuck
+from processing.signal_checks import FLAT_UV, railed, stuck, weighted_sum
 from processing.signals import Signal
 from processing.stream import MICROVOLTS, Indices, Samples, Stream
 from processing.timeline import Timeline
@@ -70,7 +70,7 @@ def cut_trials(
     margin = round(stream.rate_hz * (method.hold_s + _MEMORY_CYCLES / min(method.band_hz[0], 1.0)))
     start = max(0, zeros[0] + own.first - margin)
     channels = stream.read(signal.columns, start, min(stream.sample_count, zeros[-1] + own.stop + margin))
-    raw = channels @ np.array(signal.weights)
+    raw = weighted_sum(signal, channels)
     filtered = by_run(stream, raw, design_chain(method, stream.rate_hz), start, BRIDGED_GAP_S)
     centres = zeros[whole] - start
     epochs = _windows(filtered, centres, own)
@@ -120,8 +120,7 @@ def _marked(timeline: Timeline, stream: Stream, starts: Indices, stops: Indices)
 def _lifeless(signal: Signal, raw: Samples, centres: Indices, axis: TimeAxis) -> NDArray[np.bool_]:
     """A high-pass turns a railed stretch into silence, which would pass the limit and thin the average."""
     least = FLAT_UV if signal.stream.info.channels[signal.columns[0]].unit == MICROVOLTS else 0.0
-    with np.errstate(invalid="ignore"):  # An infinite sample has already made its epoch incomplete.
-        flat = np.ptp(_windows(raw, centres, axis), axis=1) <= least
+    flat = np.ptp(_windows(raw, centres, axis), axis=1) <= least
     return flat | (_windows(railed(signal, raw), centres, axis).mean(axis=1) > _MOST_RAILED_SHARE)
 
 

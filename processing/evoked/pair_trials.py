@@ -21,6 +21,8 @@ from processing.signals import Signal, locate_pair
 from processing.stream import Indices, Samples, Stream
 from processing.timeline import Timeline
 
+_OVERLAPPING = 0.9
+
 
 @dataclass(frozen=True, eq=False)
 class PairTrials:
@@ -55,6 +57,7 @@ class Cutter:
             sides = self._in_common(pair.name, sides)
         for role, trials in sides.items():
             self._note_impedance_checks(trials)
+            self._note_overlap(trials)
             self.note_losses(f"{pair.name}, {role}", trials)
         return PairTrials(pair.name, axis.times_s, sides)
 
@@ -124,6 +127,14 @@ class Cutter:
         alive = [trials.kept_numbers for trials in sides.values() if len(trials.epochs)]
         shared = reduce(np.intersect1d, alive) if alive else np.empty(0)
         return {role: t.without(~np.isin(t.numbers, shared), Fate.NOT_SHARED) for role, t in sides.items()}
+
+    def _note_overlap(self, trials: Trials) -> None:
+        intervals_ms = 1000 * np.diff(trials.signal.stream.time_s(trials.onsets))
+        if len(intervals_ms) and np.median(intervals_ms) < _OVERLAPPING * np.ptp(self.method.epoch_ms):
+            self.warnings.append(
+                "Stimuli follow each other faster than an epoch lasts. The average also holds neighbouring "
+                "responses, and intervals and reliabilities are rough, as trials are not independent."
+            )
 
     def _note_impedance_checks(self, trials: Trials) -> None:
         name, onsets = trials.signal.stream.name, trials.onsets[trials.kept]

@@ -10,10 +10,10 @@ from processing.analysis import make_result
 from processing.evoked.conditioning import with_mains
 from processing.evoked.pair_trials import Cutter
 from processing.evoked.selection import OnsetChoice
-from processing.onsets import marker_labels
+from processing.onsets import NOT_STIMULI, marker_labels
 from processing.pairs import Pair
 from processing.progress import Progress, each, no_progress
-from processing.protocols.labels import TONE
+from processing.protocols.labels import CODES, TONE
 from processing.session import Session
 from processing.timeline import Timeline
 
@@ -47,6 +47,10 @@ def _stimuli(session: Session, method: ErpMethod) -> Stimuli:
         return Stimuli(method.events, method.trigger_bits, delays_ms)
     if method.default_onsets == "markers":
         return Stimuli(marker_labels(session), (), delays_ms)
-    if any(event.label == TONE for event in session.events):
+    # Where another protocol made the pulses they are no tones, and the error will list what they are.
+    if any(
+        e.label == TONE or (e.code and e.label in CODES and e.label not in NOT_STIMULI)
+        for e in session.events
+    ):
         return Stimuli((TONE,), (), delays_ms)
     return Stimuli((), (0,), delays_ms)

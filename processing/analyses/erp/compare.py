@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.analyses.erp.method import ErpMethod
 from processing.analyses.erp.results import Erp, ErpPair
-from processing.evoked.bootstrap import correlation, correlation_interval
+from processing.evoked.bootstrap import LEAST_TRIALS, correlation, correlation_interval
 from processing.evoked.method import Range, range_text
 from processing.evoked.pair_trials import PairTrials
 from processing.evoked.peaks import Peak, find_peak, within
@@ -19,6 +19,8 @@ from processing.sheet import Role
 from processing.stream import Samples
 
 LEAST_SAMPLES = 5
+LEAST_RELIABILITY = 0.2
+"""Below this, a reliability is mostly its own error, and so would a ceiling be."""
 
 
 def compare(
@@ -41,6 +43,8 @@ def compare(
     if dry and wet and result.r is not None:
         both = [error[:, window] for role in (Role.DRY, Role.WET) if (error := error_of[role]) is not None]
         result = _with_trials_needed(_with_certainty(result, dry, wet, both))
+        if result.r_ceiling is None and min(len(dry.epochs), len(wet.epochs)) >= LEAST_TRIALS:
+            remarks.append(f"no ceiling on r, because a reliability is under {LEAST_RELIABILITY:g}.")
     return result, remarks
 
 
@@ -95,12 +99,12 @@ def _r(first: Trials | None, second: Trials | None) -> float | None:
 
 def _with_certainty(pair: ErpPair, dry: Trials, wet: Trials, errors: Sequence[Samples]) -> ErpPair:
     averages = dry.epochs.mean(axis=0), wet.epochs.mean(axis=0)
-    of_dry, of_wet = reliability(dry.epochs), reliability(wet.epochs)
+    of_dry, of_wet = reliability(dry.epochs) or 0.0, reliability(wet.epochs) or 0.0
     counts, r_by_count = correlation_by_trials(dry, wet)
     return replace(
         pair,
         r_interval=correlation_interval(*averages, errors) if len(errors) == 2 else None,
-        r_ceiling=None if of_dry is None or of_wet is None else math.sqrt(of_dry * of_wet),
+        r_ceiling=math.sqrt(of_dry * of_wet) if min(of_dry, of_wet) >= LEAST_RELIABILITY else None,
         r_from_shared_noise=shared_noise(dry, wet),
         shared_trials=len(np.intersect1d(dry.numbers, wet.numbers)),
         trial_counts=counts,

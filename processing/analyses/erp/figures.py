@@ -21,7 +21,7 @@ def pages(result: ErpResult) -> tuple[Page, ...]:
     compared = any(pair.r is not None for pair in result.pairs)
     averages = Page(
         "Averages",
-        on_one_scale([average_plot(pair, method) for pair in result.pairs]),
+        on_one_scale([plot for pair in result.pairs if (plot := average_plot(pair, method)).curves]),
         caption="Averaged responses, shaded by one standard error to either side."
         + f" r is Pearson's, between the dry and the wet average over {span}." * compared,
     )
@@ -33,7 +33,7 @@ def pages(result: ErpResult) -> tuple[Page, ...]:
     )
     growth = Page(
         "r against trials",
-        tuple(plot for pair in result.pairs if (plot := _growth_plot(pair))),
+        tuple(filter(None, map(_growth_plot, result.pairs))),
         caption="The r that stopping after so many stimuli would have given. Electrodes that record together "
         "share background EEG, so their r starts high. For recordings made apart, a line shows the ceiling "
         "that the two reliabilities set.",

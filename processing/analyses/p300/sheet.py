@@ -17,15 +17,20 @@ from processing.sheet import NO_VALUE, Axis, Grid, Guide, Mark, Measure, Number,
 def lay_out(result: P300Result) -> Sheet:
     method = result.parameters
     shading = "The shading is one standard error to either side; the strip is where the peak is sought."
-    differences = [_difference_plot(pair, method) for pair in result.pairs]
+    differences = [plot for pair in result.pairs if (plot := _difference_plot(pair, method)).curves]
     classes = [_class_plot(pair, role, method) for pair in result.pairs for role in pair.sides]
     measures = [measure for pair in result.pairs for measure in _measures(pair)]
     pages = (
         Page("Differences", on_one_scale(differences), caption=f"Target minus non-target average. {shading}"),
-        Page("Averages", on_one_scale(classes), caption=f"Responses to targets and non-targets. {shading}"),
+        Page(
+            "Averages",
+            on_one_scale([plot for plot in classes if plot.curves]),
+            caption=f"Responses to targets and non-targets. {shading}",
+        ),
         *head_map_pages(measures),
     )
-    return Sheet("P300", pages, _grids(result), tuple(measures), _finding(result), _methods(method))
+    shown = tuple(page for page in pages if page.plots)
+    return Sheet("P300", shown, _grids(result), tuple(measures), _finding(result), _methods(method))
 
 
 def _guides(method: P300Method) -> tuple[Guide, ...]:

@@ -10,7 +10,7 @@ from processing.analyses.settling.results import SettlingMethod
 from processing.evoked.selection import labelled_blocks, span_samples
 from processing.onsets import find_onsets
 from processing.session import SpanKind
-from processing.signal_checks import FLAT_UV, railed, stuck
+from processing.signal_checks import FLAT_UV, railed, stuck, weighted_sum
 from processing.signals import Signal
 from processing.stream import Samples, Stream
 from processing.timeline import Timeline
@@ -82,7 +82,7 @@ def read_epochs(signal: Signal, stretch: Stretch, first: int, stop: int, method:
     low, high = np.minimum(stream.sample_at(origin_s + reach_s), stream.sample_count)
     edges = np.clip(stream.sample_at(origin_s + edges_s), low, high)
     channels = stream.read(signal.columns, low, high)
-    raw, inside = channels @ np.array(signal.weights), slice(edges[0] - low, edges[-1] - low)
+    raw, inside = weighted_sum(signal, channels), slice(edges[0] - low, edges[-1] - low)
     filtered, raw = _band_passed(stream, raw, low, method)[inside], raw[inside]
 
     present = np.isfinite(filtered)

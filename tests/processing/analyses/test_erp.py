@@ -267,6 +267,22 @@ def test_an_r_with_no_response_behind_it_is_named():
     assert "no peak of the dry or the wet average" in warnings_with(background, resamples=500)
 
 
+def test_averages_that_are_mostly_noise_set_no_ceiling():
+    assert "no ceiling on r" in warnings_with(-evoked(300, 0)[0])
+
+
+def test_overlapping_epochs_are_named():
+    assert "faster than an epoch lasts" in warnings_with(0.0, epoch_ms=(-500.0, 1500.0))
+
+
+def test_another_protocols_pulses_are_not_taken_for_tones():
+    flashes = tuple(Event(onset_s, "target", 3) for onset_s in ONSETS_S)
+    with pytest.raises(
+        AnalysisError, match=r"nothing to average at 'tone'. Choose among the events 'target'"
+    ):
+        analyse(evoked_session(events=flashes), CZ, unfiltered())
+
+
 def test_the_sheet_shows_the_figures_of_the_result():
     samples, trigger = evoked(300)
     sites = {"Fz": samples, "Cz": 2 * samples, "Pz": 3 * samples}

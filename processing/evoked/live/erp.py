@@ -1,4 +1,4 @@
-"""The ERP while it is being recorded.
+"""The running average.
 
 What arrives is gathered into a `Session` and given to the offline analysis. So the two cannot differ, and
 it does not matter whether a marker comes before or after its samples.
@@ -11,7 +11,7 @@ from dataclasses import replace
 from processing.analyses.erp import ErpMethod, analyse
 from processing.analyses.erp.results import ErpResult
 from processing.errors import AnalysisError
-from processing.evoked.growing import GrowingStream, Ring
+from processing.evoked.live.growing import GrowingStream, Ring
 from processing.onsets import MOST_LATENCY_S
 from processing.pairs import Pair, parse_signal
 from processing.session import Event, Session

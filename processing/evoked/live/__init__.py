@@ -1,0 +1,5 @@
+"""The ERP while it is being recorded."""
+
+from processing.evoked.live.erp import LiveErp
+
+__all__ = ["LiveErp"]
