@@ -59,7 +59,7 @@ class CountCheck(Generic[T]):
 
     def _fits(self, held: int, following: int) -> bool:
         if self._steps(held, following) == 1:
-            return True
+            return held != self._last
         if self._last is None:
             return False
         return self._steps(self._last, held) < self._steps(self._last, following)

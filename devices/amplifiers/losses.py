@@ -101,8 +101,8 @@ class SampleClock:
         self._pace = _Pace(rate_hz)
         self._last_s: float | None = None
 
-    def losses(self, times_s: NDArray[np.floating], now_s: float) -> Indices:
-        """The number lost before each of the rows that have just arrived."""
+    def losses(self, times_s: NDArray[np.floating], now_s: float, counted: Indices | int = 0) -> Indices:
+        """The number lost before each new row. What a short counter has `counted` stands if the times allow."""
         if not len(times_s):
             return np.zeros(0, np.int64)
         with np.errstate(invalid="ignore", over="ignore"):
@@ -111,9 +111,9 @@ class SampleClock:
             steps = np.diff(exact_s, prepend=before_s) * self._rate_hz
             # A float32 that has counted for hours steps more coarsely than the samples do.
             grain = np.spacing(np.abs(times_s)).astype(np.float64) * self._rate_hz
-            unbroken = (steps >= 0) & (steps <= 1 + np.maximum(grain, 0.5))
-            countable = (steps > 1) & (steps < 2**31) & (grain < 0.5)
-            lost = np.where(unbroken, 0, np.where(countable, np.rint(steps) - 1, UNKNOWN)).astype(np.int64)
+            allowed = (steps >= 0) & (steps <= 1 + counted + np.maximum(grain, 0.5))
+            exact = (steps > 1) & (steps < 2**31) & (grain < 0.5)
+            lost = np.select([allowed, exact], [counted, np.rint(steps) - 1], UNKNOWN).astype(np.int64)
         if self._pace.late_s(lost, now_s) < -_JUMP_SLACK_S:
             lost[lost > _JUMP_SLACK_S * self._rate_hz] = UNKNOWN
         self._pace.advance(lost, now_s)

@@ -4,7 +4,6 @@ import itertools
 import select
 import socket
 import struct
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -29,25 +28,25 @@ class DsiStreamerEmulator(Emulator):
         speed: float = 1.0,
         first_time_s: float = 0.0,
         counts: bool = False,
-        started: bool = True,
         faults: Faults | None = None,
     ) -> None:
-        """`counts` fills the counter byte, which some versions leave at 0. `started` is its Start button."""
+        """`counts` fills the counter byte, which some versions leave at 0."""
         samples = np.asarray(samples_uv)
         line = np.zeros(len(samples)) if trigger is None else trigger
         self._rows = np.column_stack([samples, line]).astype(">f4")
         self._labels, self._rate_hz, self._speed = labels, rate_hz, speed
-        self._first_time_s, self._counts, self._started = first_time_s, counts, started
+        self._first_time_s, self._counts = first_time_s, counts
         self._faults = faults or Faults()
         self._numbers, self._sent = itertools.count(), 0
-        self._hanging_up = threading.Event()
+        self._to_skip = 0
         self._server = socket.create_server(("127.0.0.1", 0))
         self.address = f"dsi-streamer://127.0.0.1:{self._server.getsockname()[1]}"
         self.describes_itself = True
         """Whether a new client is sent the sensor map and the rate."""
 
-    def hang_up(self) -> None:
-        self._hanging_up.set()
+    def skip(self, count: int) -> None:
+        """Passes over samples before the next client's first."""
+        self._to_skip = count
 
     def event(self, code: int, text: str = "") -> bytes:
         words = struct.pack(">I", len(text)) + text.encode() if text else b""
@@ -79,13 +78,12 @@ class DsiStreamerEmulator(Emulator):
     def _talk_to(self, client: socket.socket) -> None:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.sendall(self.event(1, "DSI-Streamer Version: emulated"))
-        if self._started and self.describes_itself:
+        if self.describes_itself:
             client.sendall(self.opening())
-        count = len(self._rows) * self._started
-        sender = Sender(self.frame, count, self._rate_hz * self._speed, self._faults, self._sent)
+        first, self._to_skip = self._sent + self._to_skip, 0
+        sender = Sender(self.frame, len(self._rows), self._rate_hz * self._speed, self._faults, first)
         client.setblocking(False)
-        self._hanging_up.clear()
-        while not (self._stopping.is_set() or self._hanging_up.is_set()):
+        while not self._stopping.is_set():
             if select.select([client], [], [], POLL_S)[0] and not client.recv(4096):
                 return
             for piece in sender.pieces():

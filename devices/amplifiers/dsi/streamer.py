@@ -214,11 +214,10 @@ class DsiStreamerDriver(Driver):
         return Rows(readings.values[:, :count], trigger).cut(self._losses(readings))
 
     def _losses(self, readings: Readings) -> Indices:
-        lost = self._sample_clock.losses(readings.times_s, self.clock())
         # Some versions count packets and others always send 0. A count shows what a coarse time hides.
         before = readings.counts[0] if self._last_count is None else self._last_count
         skipped = (np.diff(readings.counts, prepend=before) % 256 - 1).clip(0)
-        lost = np.where(lost == 0, skipped, lost)
+        lost = self._sample_clock.losses(readings.times_s, self.clock(), skipped)
         if self._stopped:
             lost[0] = UNKNOWN
         self._stopped, self._last_count = False, int(readings.counts[-1])

@@ -115,7 +115,7 @@ class FrameFormat:
         if self.layout[0] != "sync":
             raise ParameterError('layout must begin with "sync", or no frame could be found in the bytes.')
         for part in _BINARY_ONLY:
-            if (part in self.layout) != bool(getattr(self, part)):
+            if (part in self.layout) != bool(self._width(part)):
                 raise ParameterError(f'Give both the key {part} and "{part}" in layout, or neither.')
         if self.packed and self.bits != 12:
             raise ParameterError("packed is for 12-bit samples only. Set bits = 12, or packed = false.")

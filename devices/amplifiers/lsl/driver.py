@@ -1,5 +1,7 @@
 """`lsl:NAME`: any amplifier whose program sends to the Lab Streaming Layer."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +16,7 @@ from processing.parameters import parameter
 from processing.stream import StreamInfo
 
 _ANSWER_S = 5.0
-_SEARCHES = 4  # One search is usually enough, but its answer is a datagram and can be lost.
+_POLL_S = 0.05
 _MOST_SKEW_S = 60.0
 
 
@@ -28,7 +30,15 @@ class LslSettings:
         None, "Unit", "For a stream that gives a wrong one.", choices=("uV", "mV", "V"), advanced=True
     )
     host: str = parameter("", "Computer", "Where two streams have the same name.", advanced=True)
-    search_s: float = parameter(1.0, "Length of a search", unit="s", low=0.1, high=30, advanced=True)
+    search_s: float = parameter(
+        1.0,
+        "Shortest search",
+        "It goes on for 5 s if nothing turns up.",
+        unit="s",
+        low=0.1,
+        high=30,
+        advanced=True,
+    )
     longest_pause_s: float = parameter(
         1.0, "Longest pause", "A longer step in the time stamps is a gap.", unit="s", low=0.01, advanced=True
     )
@@ -48,7 +58,9 @@ class LslDriver(Driver):
 
     @classmethod
     def find(cls, settings: LslSettings) -> list[Found]:
-        return [Found(f"lsl:{stream.name()}", _summary(stream)) for stream in _search(settings)]
+        return [
+            Found(f"lsl:{stream.name()}", _summary(stream)) for stream in _search(settings, lambda _: True)
+        ]
 
     @classmethod
     def check_software(cls, settings: LslSettings) -> None:
@@ -98,17 +110,19 @@ class LslDriver(Driver):
         )
 
     def _choose(self) -> Any:
-        host = self.settings.host.casefold()
-        for _ in range(_SEARCHES):
-            streams = _search(self.settings)
-            named = [s for s in streams if s.name() == self.target and host in ("", s.hostname().casefold())]
-            if len(named) == 1:
-                return named[0]
-            if named:
-                raise DeviceError(
-                    f"{len(named)} LSL streams are named '{self.target}'. "
-                    f"They are: {'; '.join(map(_summary, named))}. Rename one, or give host in the settings."
-                )
+        def is_wanted(stream: Any) -> bool:
+            host = self.settings.host.casefold()
+            return stream.name() == self.target and host in ("", stream.hostname().casefold())
+
+        streams = _search(self.settings, is_wanted)
+        named = list(filter(is_wanted, streams))
+        if len(named) == 1:
+            return named[0]
+        if named:
+            raise DeviceError(
+                f"{len(named)} LSL streams are named '{self.target}' ({'; '.join(map(_summary, named))}). "
+                "Rename one, or give host in the settings."
+            )
         others = ", ".join(f"'{stream.name()}'" for stream in streams) or "none"
         raise DeviceError(
             f"No LSL stream of samples is named '{self.target}' (found: {others}). Start the program that "
@@ -116,12 +130,18 @@ class LslDriver(Driver):
         )
 
 
-def _search(settings: LslSettings) -> list[Any]:
+def _search(settings: LslSettings, is_wanted: Callable[[Any], bool]) -> list[Any]:
     """The streams of evenly spaced numbers. Names are compared here, since a quote would break a query."""
     pylsl = load_pylsl()
-    streams = pylsl.resolve_streams(settings.search_s)
-    sampled = (s for s in streams if s.nominal_srate() > 0 and s.channel_format() != pylsl.cf_string)
-    return sorted(sampled, key=lambda stream: stream.name())
+    resolver, deadline_s = pylsl.ContinuousResolver(), host_clock() + max(settings.search_s, _ANSWER_S)
+    time.sleep(settings.search_s)
+    while True:
+        streams = [
+            s for s in resolver.results() if s.nominal_srate() and s.channel_format() != pylsl.cf_string
+        ]
+        if any(map(is_wanted, streams)) or host_clock() >= deadline_s:
+            return sorted(streams, key=lambda stream: stream.name())
+        time.sleep(_POLL_S)
 
 
 def _summary(stream: Any) -> str:

@@ -83,7 +83,7 @@ def gusbamp_pygds(stack, folder):
 def lsl(stack, folder):
     amplifier = rigs.LslAmplifier()
     stack.callback(amplifier.unplug)
-    return Rig(f"lsl:{amplifier.name}?search_s=0.3&markers=none", amplifier.unplug)
+    return Rig(f"lsl:{amplifier.name}?search_s=0.1&markers=none", amplifier.unplug)
 
 
 def cyton(stack, folder):
