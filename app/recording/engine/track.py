@@ -8,8 +8,7 @@ from processing.session import Event, Span, SpanKind
 from processing.stream import Gap, Samples, StreamInfo
 from storage.journal.writer import JournalWriter
 
-CONTACT_INTERVAL_S = 0.95
-"""Carriers are stored about once a second."""
+CARRIERS_STORED_EVERY_S = 1.0
 CHECK_LABEL = "impedance check"
 CHECK_LINGERS_S = 0.25
 """Samples with the check's current in them are still on their way when it is switched off."""
@@ -73,7 +72,8 @@ class Track:
     def add_contact(self, host_time_s: float, values: Samples, unit: str) -> None:
         if self.full or (unit == "index" and host_time_s < self._carriers_due_s):
             return
-        self._carriers_due_s = host_time_s + CONTACT_INTERVAL_S
+        on_time = 0 <= host_time_s - self._carriers_due_s < CARRIERS_STORED_EVERY_S / 2
+        self._carriers_due_s = (self._carriers_due_s if on_time else host_time_s) + CARRIERS_STORED_EVERY_S
         self._writer.add_contact(self._number, host_time_s - self._origin_s, values, unit)
 
     def add_marker(self, feed_sample: int | None, event: Event) -> None:

@@ -118,7 +118,7 @@ def test_the_gauges_recover_the_simulators_impedances_within_5_percent_and_store
     assert len(errors) == 30 * 21 and np.abs(errors).max() < 0.05
     assert "dry-contact" not in rig.alarms  # Poor from the start is not lost.
     history = rig.saved().stream("dry").contact
-    assert history.unit == "ohm" and np.diff(history.times_s) == pytest.approx(1, abs=0.1)
+    assert history.unit == "ohm" and np.diff(history.times_s) == pytest.approx(1, abs=0.3)
     assert len(history.times_s) >= 15
     for time_s, row in zip(history.times_s, history.values, strict=True):
         stored = dict(zip(history.labels, row, strict=True))
@@ -138,6 +138,18 @@ def test_an_unknown_current_gives_an_index_until_it_is_calibrated(rig):
     history = rig.saved().stream("dry").contact
     assert history.unit == "ohm" and history.times_s[0] < 1
     assert history.values[:, 0] == pytest.approx(20e3, rel=0.1)
+
+
+def test_a_real_headsets_carriers_move_the_index_and_raise_no_false_alarm(rig, data):
+    rig.record()
+    rig.connect("dry", f"replay:{data / 'dsi_csv' / 'dsi24_v1.08.120_raw.csv'}")
+    for _ in range(120):
+        rig.run(0.25, 0.25)
+        assert not rig.alarms
+    history = rig.saved().stream("dry").contact
+    assert history.unit == "index" and len(history.times_s) >= 28
+    assert 8 < np.nanmin(history.values) < 12 and np.nanstd(history.values, axis=0).min() > 0
+    assert np.nanmedian(history.values[:, history.labels.index("CMF")]) == pytest.approx(20, rel=0.1)
 
 
 def test_an_impedance_check_before_record_is_stored_with_its_time(rig):

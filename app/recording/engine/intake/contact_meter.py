@@ -93,6 +93,7 @@ class ContactMeter:
         return self._tones_uv * (ohm_per_uv or 1.0), times_s, "ohm" if ohm_per_uv else "index"
 
     def _electrodes(self, info: StreamInfo) -> list[tuple[int, str, Kind]]:
+        found: list[tuple[int, str, Kind]]
         found = [(n, c.label, c.kind) for n, c in enumerate(info.channels) if c.kind is not Kind.UNUSED]
         has_cmf = info.carrier is not None or np.isfinite(self._ohms_s[-1])
         return [*found, (len(info.channels), CMF, Kind.DRY)] if has_cmf else found
