@@ -3,6 +3,7 @@
 import json
 import statistics
 import tempfile
+import time
 from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
@@ -68,7 +69,7 @@ def after_a_change(session: Session, repeats: int) -> list[Row]:
 
     np.testing.assert_allclose([pair.r for pair in ours().pairs], peer(), atol=SAME_R)
     own, with_sheet, other = medians(
-        ours, lambda: preset.analysis.sheet(ours(edges_hz[2])), peer, repeats=repeats
+        ours, lambda: preset.analysis.sheet(ours(edges_hz[2])), peer, repeats=repeats, clock=time.thread_time
     )
     return [
         Row("The ERP again after a change, against bare scipy", 1000 * own, "ms", 1000 * other, 1.2),

@@ -14,7 +14,7 @@ from processing.errors import AnalysisError
 from processing.evoked.live.growing import GrowingStream, Ring
 from processing.onsets import MOST_LATENCY_S
 from processing.pairs import Pair, parse_signal
-from processing.session import Event, Session
+from processing.session import Event, Session, Span
 from processing.sites import site_key
 
 KEPT_S = 1800.0
@@ -37,6 +37,7 @@ class LiveErp:
         self._sites = {site_key(part) for label in labels for part in (label, label.partition(":")[2])}
         self._streams: dict[str, GrowingStream] = {}
         self._events: list[Event] = []
+        self._spans: dict[tuple[float, str], Span] = {}
         self._analysed = 0
 
     def pull(self, name: str, ring: Ring) -> None:
@@ -54,9 +55,13 @@ class LiveErp:
     def mark(self, event: Event) -> None:
         self._events.append(event)
 
+    def add_span(self, span: Span) -> None:
+        """Replaces an earlier one with the same start and label."""
+        self._spans[span.start_s, span.label], self._analysed = span, -1
+
     @property
     def due(self) -> bool:
-        """Whether a trial has been completed, or marked late, since the last snapshot."""
+        """Whether a trial has been completed, or anything else has changed, since the last snapshot."""
         return self._finished() != self._analysed
 
     def snapshot(self) -> Session:
@@ -70,6 +75,10 @@ class LiveErp:
         return Session(
             tuple(stream.snapshot(origin_s) for stream in growing),
             tuple(replace(e, time_s=e.time_s - origin_s) for e in sorted(events, key=lambda e: e.time_s)),
+            tuple(
+                replace(s, start_s=s.start_s - origin_s, stop_s=s.stop_s - origin_s)
+                for s in self._spans.values()
+            ),
             simultaneous=True,
             warnings=(shortened,) if any(stream.shortened for stream in growing) else (),
         )

@@ -6,7 +6,7 @@ import pytest
 from processing.analyses.erp import ErpMethod, analyse
 from processing.errors import AnalysisError
 from processing.evoked.live import LiveErp
-from processing.session import Event, Session
+from processing.session import Event, Session, Span, SpanKind
 from processing.stream import Gap
 from tests.builders import make_stream
 from tests.evoked_sessions import CZ, DURATION_S, ONSETS_S, evoked
@@ -120,6 +120,15 @@ def test_another_method_keeps_the_trials():
     assert live.analyse(live.snapshot()).pairs[0].r == pytest.approx(
         analyse(recorded(), CZ, shorter).pairs[0].r
     )
+
+
+def test_a_pause_marked_as_an_artifact_costs_its_trials():
+    live = LiveErp(METHOD, CZ, ORIGIN_S)
+    final(recorded(), live)
+    for last in (30, 22):
+        live.add_span(Span(ORIGIN_S + ONSETS_S[20], ORIGIN_S + ONSETS_S[last], "paused", SpanKind.ARTIFACT))
+    assert live.due
+    assert live.analyse(live.snapshot()).pairs[0].wet.epochs_dropped == {"artifact": 3}
 
 
 def test_before_any_sample_it_says_why_there_is_nothing():
