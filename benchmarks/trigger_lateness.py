@@ -2,7 +2,8 @@
 
 The real window runs the auditory protocol. Its sound goes through PortAudio and ALSA's file plug-in into a
 pipe, which a process empties at a sound card's pace. Its triggers go to a pseudo-terminal, where another
-process notes when each arrives. Linux only.
+process notes when each arrives. A bare loop that only sleeps and writes, in the same run, shows what the
+machine itself allows. Linux only.
 """
 
 import multiprocessing
@@ -54,7 +55,20 @@ def be_box(count: int, results: Any) -> None:
     time.sleep(60)  # The port must outlast the protocol.
 
 
-def run_protocol(folder: Path, port: str, tones: int) -> tuple[np.ndarray, np.ndarray]:
+def be_bare_loop(port: str, count: int, results: Any) -> None:
+    """Waits for the word, and sends the time at which each of its pulses was due."""
+    line = os.open(port, os.O_WRONLY | os.O_NOCTTY)
+    results.recv()
+    due_s = time.perf_counter() + 3 + INTERVAL_S * np.arange(count)
+    for time_s in due_s:
+        time.sleep(max(0.0, time_s - time.perf_counter()))
+        os.write(line, b"\x01")
+    results.send(due_s)
+
+
+def run_protocol(
+    folder: Path, port: str, tones: int, starting: Callable[[], object]
+) -> tuple[np.ndarray, np.ndarray]:
     """When each tone left the card, on the host clock, and when the plan has it."""
     from PySide6.QtCore import QEventLoop
 
@@ -91,12 +105,26 @@ def run_protocol(folder: Path, port: str, tones: int) -> tuple[np.ndarray, np.nd
         folder / "simulated.h5", window.recording.details, window.context.live_pairs
     )
     wait_for(lambda: window.recording.busy)
+    starting()
     tab.start()
     window.show_step("Live")
     wait_for(lambda: not tab.running, 30 + tones)
     window.shut_down()
     left_s = [x.event.time_s for x in notices if isinstance(x, Marked) and x.event.label == "tone"]
     return np.array(left_s), np.array([event.time_s for event in tab.conductor.plan.events()])
+
+
+def spawned(role: Callable[..., None], *arguments: object) -> Any:
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    context.Process(target=role, args=(*arguments, theirs), daemon=True).start()
+    return ours
+
+
+def answer(process: Any) -> Any:
+    if not process.poll(30):
+        sys.exit("Not every pulse or tone arrived.")
+    return process.recv()
 
 
 def main() -> None:
@@ -112,15 +140,16 @@ def main() -> None:
         )
         os.environ.update(ALSA_CONFIG_PATH=str(folder / "alsa.conf"), WETDRY_HOME=name)
         os.environ.setdefault("QT_QPA_PLATFORM", "xcb" if "DISPLAY" in os.environ else "offscreen")
-        spawn = multiprocessing.get_context("spawn")
-        (from_card, to_card), (from_box, to_box) = spawn.Pipe(), spawn.Pipe()
-        spawn.Process(target=be_card, args=(folder / "sound", to_card), daemon=True).start()
-        spawn.Process(target=be_box, args=(tones, to_box), daemon=True).start()
-        from_card.recv()
-        left_s, planned_s = run_protocol(folder, from_box.recv(), tones)
-        if not (from_box.poll(10) and from_card.poll(10)):
-            sys.exit("Not every pulse or tone arrived.")
-        late_ms, onsets = 1000 * (from_box.recv() - left_s), from_card.recv()
+        card, box, bare_box = (
+            spawned(be_card, folder / "sound"),
+            spawned(be_box, tones),
+            spawned(be_box, tones),
+        )
+        bare = spawned(be_bare_loop, answer(bare_box), tones)
+        answer(card)
+        left_s, planned_s = run_protocol(folder, answer(box), tones, lambda: bare.send("go"))
+        late_ms, onsets = 1000 * (answer(box) - left_s), answer(card)
+        bare_ms = 1000 * (answer(bare_box) - answer(bare))
     off_plan = np.abs((onsets - onsets[0]) - (planned_s - planned_s[0]) * RATE_HZ)
     print_rows(
         f"Trigger lateness, {tones} tones",
@@ -128,6 +157,8 @@ def main() -> None:
             Row("Median, from the stream's output time to the box", np.median(late_ms), "ms", limit=1),
             Row("99th percentile", np.percentile(late_ms, 99), "ms", limit=3),
             Row("Greatest", late_ms.max(), "ms"),
+            Row("A bare loop's median", np.median(bare_ms), "ms"),
+            Row("A bare loop's 99th percentile", np.percentile(bare_ms, 99), "ms"),
             Row("Tone furthest from the plan, in the stream's audio", off_plan.max(), "samples", limit=1),
         ],
     )

@@ -8,6 +8,7 @@ from app.protocols.outputs import Equipment
 from app.protocols.presenter import Finished, Presenter, Ready
 from app.recording.notices import Failed
 from app.window.context import Context
+from app.window.running_erp import RunningErp
 from devices.driver import host_clock
 from processing.errors import WetDryError
 from processing.protocols.cursor import WINDOW_S, MuSteering, cursor_signals, mu_power
@@ -15,7 +16,7 @@ from processing.protocols.labels import activity_event
 from processing.protocols.plan import CursorSource, Plan
 from processing.protocols.protocol import Protocol
 from processing.protocols.run_status import Outcome, Phase, RunStatus
-from processing.session import ProtocolRun
+from processing.session import ProtocolRun, Span, SpanKind
 from processing.signals import Signal as EegSignal
 from processing.status import DeviceState, RecorderStatus, RecordingState
 
@@ -79,8 +80,10 @@ class Conductor(QObject):
                 self.status = report
                 self._note_run(replace(self._run, dropped_frames=report.dropped_frames))
                 self.progressed.emit(report)
-            else:
+            elif not isinstance(report, Span):
                 self._end(report)
+            elif report.kind is SpanKind.ARTIFACT and (live := RunningErp.of(self._context).live):
+                live.add_span(report)  # It leaves out the trials that the stored session's ERP will.
         if self.presenter and self._ready:
             self._follow(self._context.status)
 

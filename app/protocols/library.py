@@ -62,10 +62,11 @@ def save_protocol(path: Path, protocol: Protocol, *, force: bool = False) -> Non
 def _read(path: Path) -> tuple[str, str, dict[str, Any]]:
     values = read_toml(path)
     kind, kinds = values.pop("protocol", None), (*DESIGNS, BATTERY)
+    kind = kind.strip().lower() if isinstance(kind, str) else kind
     if kind not in kinds:
         stated = "missing" if kind is None else repr(kind)
         raise ParameterError(f"{path.name}: protocol is {stated}, but must be one of {', '.join(kinds)}.")
-    return kind, str(values.pop("title", path.stem)), values
+    return kind, str(values.pop("title", "")).strip() or path.stem, values
 
 
 def _changed(part: Part, changes: Mapping[str, Any], source: str = "") -> Part:
@@ -77,6 +78,11 @@ def _battery_parts(path: Path, values: dict[str, Any]) -> list[Part]:
     if not (isinstance(names, list) and names and all(isinstance(name, str) for name in names)):
         raise ParameterError(
             f'{path.name}: parts must be a list of protocols, such as ["settling", "ssvep"].'
+        )
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise ParameterError(
+            f"{path.name}: parts has '{twice}' twice. Call the second \"again\", and add a table [again] "
+            f'with protocol = "{twice}".'
         )
     for key, table in values.items():
         if key not in names or not isinstance(table, dict):

@@ -38,7 +38,7 @@ class Finished:
     status: RunStatus
 
 
-Report = Ready | RunStatus | Finished | Failed
+Report = Ready | RunStatus | Span | Finished | Failed
 
 
 class Presenter:
@@ -88,6 +88,7 @@ class Presenter:
                     self._recorder.mark(message)
                 elif isinstance(message, Span):
                     self._recorder.add_span(message)
+                    self._reports.append(message)
                 elif isinstance(message, Told):
                     self._recorder.tell(message.event)
                 elif isinstance(message, Finished | Failed):

@@ -6,6 +6,7 @@ import math
 import signal
 import statistics
 import time
+from collections import deque
 from itertools import pairwise
 from typing import Any
 
@@ -72,6 +73,7 @@ class Stage:
         self._show_window()
         self._refresh_hz = self.window.screen().refreshRate()
         plan.check_screen(self._refresh_hz)
+        self._swaps_s: deque[float] = deque(maxlen=TRIAL_FRAMES)
         self._frames_locked = self._swaps_follow_refresh() if animated else None
         self._status_due_s = 0.0
         self._reported: Phase | None = None
@@ -102,6 +104,7 @@ class Stage:
     def _show_window(self) -> None:
         self.window.appear()
         deadline_s = host_clock() + PATIENCE_S
+        QGuiApplication.processEvents()  # Now, because the repaint that showing asks for takes a frame.
         while not self.window.isExposed():
             if host_clock() > deadline_s:
                 raise DeviceError(
@@ -111,13 +114,16 @@ class Stage:
             time.sleep(TICK_S)
 
     def _swaps_follow_refresh(self) -> bool:
-        swaps_s = []
         for _ in range(TRIAL_FRAMES):
             QGuiApplication.processEvents()
             self.window.present(Scene())
-            swaps_s.append(host_clock())
-        period_s = statistics.median(later - earlier for earlier, later in pairwise(swaps_s))
+            self._swaps_s.append(host_clock())
+        period_s = statistics.median(later - earlier for earlier, later in pairwise(self._swaps_s))
         return abs(period_s * self._refresh_hz - 1) < REFRESH_TOLERANCE
+
+    def _swaps_race(self) -> bool:
+        """As they may once a window is covered, which would speed the flicker up."""
+        return (self._swaps_s[-1] - self._swaps_s[0]) * self._refresh_hz < 0.75 * TRIAL_FRAMES
 
     def _wait_for_begin(self) -> None:
         if self._equipment.covers_operator:  # Who may yet be asked whether to record.
@@ -174,7 +180,13 @@ class Stage:
         if scene != window.scene or (runner.animated and self._frames_locked):
             window.present(scene)
         if runner.animated:
-            runner.swapped(host_clock())
+            self._swaps_s.append(host_clock())
+            runner.swapped(self._swaps_s[-1])
+            if self._frames_locked and self._swaps_race():
+                self._frames_locked = False
+                runner.pause(
+                    "The screen has stopped waiting for its refresh. The clock will time its frames."
+                )
         if runner.phase is Phase.PAUSED and self._equipment.covers_operator:
             window.hide()
 
@@ -187,7 +199,8 @@ class Stage:
         """Until the next frame or tone, if that is near."""
         now_s, pulse_s = host_clock(), self._outputs.next_pulse_s
         if self._runner.animated and not self._frames_locked:
-            time.sleep(math.ceil(now_s * self._refresh_hz) / self._refresh_hz - now_s + 1e-9)
+            # The margin keeps a sleep that ended a little early from yielding two frames for one.
+            time.sleep(math.ceil(now_s * self._refresh_hz + 0.1) / self._refresh_hz - now_s)
         elif pulse_s is not None and pulse_s - now_s < 2 * TICK_S:
             time.sleep(max(pulse_s - now_s, 1e-5))
         elif not self._runner.animated:

@@ -45,7 +45,7 @@ class ProtocolTab(QStackedWidget):
         self.operator = OperatorPanel()
         self._erp_view: RunningErpView | None = None
         self._plan: Plan | None = None
-        self._plan_problem = ""
+        self._plan_problem = self._run_problem = ""
         self._stored_times: tuple[SetupTime, ...] = ()
         self._equipment_listed = self._recording = False
         self.addWidget(self.page)
@@ -154,6 +154,9 @@ class ProtocolTab(QStackedWidget):
         self.equipment.test_tone(next(iter(self._plan.tones if self._plan else ()), CHIME_TONE))
 
     def _show_run(self, status: RunStatus) -> None:
+        if status.problem and status.problem != self._run_problem and not self.isVisible():
+            self._context.notify(f"The protocol is paused. {status.problem}", "error")
+        self._run_problem = status.problem
         self.operator.show_status(status)
         self._show_erp(LIVE_METHOD in self.conductor.plan.blocks[status.index].methods)
 

@@ -74,8 +74,6 @@ class _Candidate:
 def analyse(
     session: Session, pairs: Sequence[Pair], method: TimingMethod, progress: Progress
 ) -> TimingResult:
-    if pairs:
-        raise AnalysisError("The timing check takes no pairs. Name the sensor with --set channel=LABEL.")
     if session.blocks(LIGHT_CHECK) and session.blocks(SOUND_CHECK):
         raise AnalysisError("This session has timing checks of light and of sound. Record each on its own.")
     sensor = _find_sensor(session, method, progress)
@@ -104,6 +102,8 @@ def analyse(
         channel.unit,
     )
     warnings = list(sensor.onsets.warnings)
+    if pairs:
+        warnings.append("The timing check does not use pairs. Its parameter `channel` names the sensor.")
     if not seen.all():
         warnings.append(
             f"{channel.label} shows no clear edge for {(~seen).sum()} probes, which are left out."

@@ -98,6 +98,7 @@ def test_no_problem_comes_twice():
         ('protocol = ["ssvep"]', "must be one of auditory-erp, settling"),
         ("", "empty|protocol is missing"),
         ('protocol = "battery"\nparts = ["ssvp"]', "'ssvp' is neither a file nor one of"),
+        ('protocol = "battery"\nparts = ["ssvep", "ssvep"]', "'ssvep' twice"),
         ('protocol = "battery"\nparts = ["mine.toml"]', "holds the battery"),
         ('protocol = "battery"\nparts = ["ssvep"]\n[ssvep]\nseated_s = -1', r"\[ssvep\]: seated_s is -1"),
         ('protocol = "battery"\nparts = ["ssvep"]\n[settling]\nduration_s = 9', "'settling' is not a key"),

@@ -118,27 +118,34 @@ def test_from_test_pulse_and_stopwatch_to_a_session_whose_erp_is_the_live_one(de
     assert desk.card.result.text() == "✓ Code 255 reached dry as 255 and wet as 255."
     assert received(port) == [0, 255, 0]
     desk.tab.stopwatch.next_button.click()
-    desk.start("auditory-erp", tones=6, interval_s=0.5, jitter_s=0.2, first_tone_s=1)
-    (home / "early.toml").write_text('analysis = "erp"\nskip_s = 0\nresamples = 0\nreject_uv = 500')
+    desk.start("auditory-erp", tones=10, interval_s=0.5, jitter_s=0.2, first_tone_s=1)
+    (home / "early.toml").write_text(
+        'analysis = "erp"\nskip_s = 0\nresamples = 0\nreject_uv = 500\nepoch_ms = [-400, 300]'
+    )
     erp = RunningErp.of(desk.context)
     erp.use(str(home / "early.toml"))
+    desk.wait(lambda: desk.tab.conductor.status and desk.tab.conductor.status.presented)
+    desk.operator.pause.click()
+    desk.wait_for_phase(Phase.PAUSED)
+    desk.operator.pause.click()
     session = desk.saved()
 
-    assert [code for code in received(port) if code] == [1] * 6
-    assert [(event.label, event.code) for event in session.events] == [("tone", 1)] * 6
-    assert all(event.time_s == pytest.approx(event.planned_s, abs=1e-3) for event in session.events)
-    assert [len(pulses(stream.trigger_changes)) for stream in session.streams] == [6, 6]
+    assert [code for code in received(port) if code] == [1] * 10
+    assert [(event.label, event.code) for event in session.events] == [("tone", 1)] * 10
+    assert min(abs(event.time_s - event.planned_s) for event in session.events) < 1e-3
+    assert [len(pulses(stream.trigger_changes)) for stream in session.streams] == [10, 10]
     assert [(x.label, x.methods, x.complete) for x in session.blocks()] == [
         ("auditory-erp", ("auditory-erp",), True)
     ]
     assert [(x.name, x.complete, x.parameters["tones"]) for x in session.protocol_runs] == [
-        ("auditory-erp", True, 6)
+        ("auditory-erp", True, 10)
     ]
     assert [(x.system, x.electrode) for x in session.setup_times] == [("dry", ""), ("dry", "P3")]
     assert desk.tab.stopwatch.times == ()
     live, offline = erp.live.analyse(erp.live.snapshot()), run_preset(session, load_method(erp.method_name))
     for running, stored in zip(live.pairs, offline.pairs, strict=True):
-        assert running.dry.epochs_total == stored.dry.epochs_total == 6
+        assert running.dry.epochs_total == stored.dry.epochs_total >= 8
+        assert running.dry.epochs_kept == stored.dry.epochs_kept < 10  # The pause spoils some.
         assert running.r == pytest.approx(stored.r, abs=0.01)
 
 

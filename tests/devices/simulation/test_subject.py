@@ -1,9 +1,13 @@
 """The simulated subject, measured with numpy alone and held against `truth`."""
 
+from dataclasses import replace
+
 import h5py
 import numpy as np
 import pytest
 
+from app.analysis import run_preset
+from app.presets import load_method
 from app.simulation import simulate
 from devices.simulation import truth
 from processing.triggers import pulses
@@ -155,3 +159,17 @@ def test_the_command_repeats_for_a_seed_and_says_that_it_simulates(wetdry, tmp_p
     assert not np.array_equal(samples("a.h5"), samples("c.h5"))
     assert "from 0 to 3" in make("d.h5", 1, "--simulator", "hair_score=4").err
     assert not (tmp_path / "d.h5").exists()
+
+
+def test_with_no_trigger_cable_the_events_still_give_the_erp_with_a_warning():
+    session = simulate("auditory-erp", 1, {"tones": 20, "interval_s": 1}, settings={"response_scale": 4})
+    unwired = replace(
+        session,
+        streams=tuple(replace(stream, trigger=None) for stream in session.streams),
+        events=tuple(replace(event, code=0) for event in session.events),
+    )
+    method = load_method("auditory-erp", changes={"resamples": 0})
+    wired, stamped = (run_preset(each, method) for each in (session, unwired))
+    assert np.corrcoef(wired.pairs[0].wet.average_uv, stamped.pairs[0].wet.average_uv)[0, 1] > 0.95
+    assert "by their time stamps" in " ".join(stamped.warnings)
+    assert "by their time stamps" not in " ".join(wired.warnings)
