@@ -34,7 +34,8 @@ def dead_channel(signal: Signal) -> str | None:
 def weighted_sum(signal: Signal, channels: NDArray[np.float32]) -> Samples:
     """The signal from its channels' samples, with NaN for whatever is not finite."""
     with np.errstate(invalid="ignore"):
-        values = channels @ np.array(signal.weights)
+        # Cast first: the product would also reorder the columns, which takes three times as long.
+        values = channels.astype(float) @ np.array(signal.weights)
     values[np.isinf(values)] = np.nan
     return values
 
