@@ -47,7 +47,7 @@ def align(session: Session, dry_stream: str, wet_stream: str) -> Alignment:
         return _by_hand(session, dry, wet, offset_s, stamped)
     if session.simultaneous is False:
         return _refused(f"'{dry.name}' and '{wet.name}' are marked as not recorded at the same time.")
-    if session.simultaneous and len(session.sources) == 1 and stamped is None:
+    if session.simultaneous and len(session.sources) == 1 and (stamped is None or _is_identity(stamped)):
         return aligned_by(Basis.SAME_CLOCK, ClockMap.line(0.0))
     matches = _match(session, dry, wet, stamped)
     if len(matches.wet_s):
@@ -98,6 +98,10 @@ def _by_stamps(dry: Stream, wet: Stream) -> ClockMap | None:
     return wet_to_host.then(dry_to_host.inverse()) if dry_to_host and wet_to_host else None
 
 
+def _is_identity(clock: ClockMap) -> bool:
+    return abs(clock.slope - 1) < 1e-9 and bool(np.abs(clock.offsets_s).max() < 1e-6)
+
+
 def _match(session: Session, dry: Stream, wet: Stream, hint: ClockMap | None) -> Matches:
     tolerance_s = 1 / dry.rate_hz + 1 / wet.rate_hz + _TRIGGER_JITTER_S
     return match_triggers(onsets_s(session, dry), onsets_s(session, wet), tolerance_s, hint)
@@ -109,6 +113,8 @@ def _by_hand(
     """The user's offset is kept exactly. Only the drift, and any jumps, come from the recording."""
     matches = _match(session, dry, wet, ClockMap.line(offset_s))
     measured = _by_triggers(session, dry, wet, matches, stamped) if len(matches.wet_s) else Alignment()
+    if measured.clock is None and stamped is None:
+        measured = _refined(session, dry, wet, ClockMap.line(offset_s)) or measured
     clock = measured.clock or stamped
     if clock is None:
         assumed = (
@@ -120,8 +126,9 @@ def _by_hand(
     if measured.residual_ms is None:
         return alignment
     residual_ms = float(np.hypot(measured.residual_ms, 1e3 * shift_s))
+    witnesses = "triggers" if measured.matched else "signals"
     differs = (
-        f"The offset was set by hand to {offset_s:.4f} s, but the triggers give {measured.offset_s:.4f} s."
+        f"The offset was set by hand to {offset_s:.4f} s, but the {witnesses} give {measured.offset_s:.4f} s."
     )
     warnings = (differs,) if abs(shift_s) > _TRIGGER_JITTER_S else ()
     return replace(
@@ -186,25 +193,28 @@ def _unexplained_jumps(matches: Matches, restarts: Samples) -> Samples:
 
 
 def _by_signals(session: Session, dry: Stream, wet: Stream, stamped: ClockMap, cause: str) -> Alignment:
+    said = f"'{dry.name}' and '{wet.name}' are aligned by the host's time stamps"
+    if refined := _refined(session, dry, wet, stamped):
+        hidden = "Any true lag between them is hidden."
+        return _with_warnings(
+            refined, [f"{said} and the signals' cross-correlation, because {cause}. {hidden}"]
+        )
+    doubt = "The signals could not refine that, so it is out by however much the amplifiers' delays differ"
+    return aligned_by(Basis.TIMESTAMPS, stamped, (f"{said}, because {cause}. {doubt}: often tens of ms.",))
+
+
+def _refined(session: Session, dry: Stream, wet: Stream, rough: ClockMap) -> Alignment | None:
+    """By the signals' cross-correlation; None if it shows nothing."""
     pairs = neighbouring_signals(session, dry, wet)
-    anchors = Anchors(np.empty(0), np.empty(0), stamped.breaks_s, _PEAK_NOISE_S)
-    first_s, last_s = stamped.inverse()([0.0, dry.duration_s])
+    anchors = Anchors(np.empty(0), np.empty(0), rough.breaks_s, _PEAK_NOISE_S)
+    first_s, last_s = rough.inverse()([0.0, dry.duration_s])
     for start_s, stop_s in anchors.bare_segments(wet.duration_s):
         anchors = anchors.joined(
-            *correlation_anchors(pairs, stamped, max(start_s, first_s), min(stop_s, last_s))
+            *correlation_anchors(pairs, rough, max(start_s, first_s), min(stop_s, last_s))
         )
-    said = f"'{dry.name}' and '{wet.name}' are aligned by the host's time stamps"
-    if not len(anchors.wet_s):
-        doubt = (
-            "The signals could not refine that, so it is out by however much the amplifiers' delays differ"
-        )
-        return aligned_by(
-            Basis.TIMESTAMPS, stamped, (f"{said}, because {cause}. {doubt}: often tens of ms.",)
-        )
-    refined = (
-        f"{said} and the signals' cross-correlation, because {cause}. Any true lag between them is hidden."
+    return (
+        align_anchors(Basis.CROSS_CORRELATION, anchors, rough, wet.duration_s) if len(anchors.wet_s) else None
     )
-    return _with_warnings(align_anchors(Basis.CROSS_CORRELATION, anchors, stamped, wet.duration_s), [refined])
 
 
 def _with_warnings(alignment: Alignment, warnings: list[str]) -> Alignment:

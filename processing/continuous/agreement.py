@@ -78,7 +78,8 @@ def measure_moments(
     without_hum = rows.copy()
     without_hum[:, 3:] -= np.column_stack(_products(x @ hum, y @ hum))
     suspect, kept = in_frames(first.suspect | second.suspect, length).max(axis=1), counts > 0
-    return Moments(first.times_s[::length][kept], rows[kept], without_hum[kept], suspect[kept], first.rate_hz)
+    times_s = reader.shown_s(first, first.times_s[::length][kept])
+    return Moments(times_s, rows[kept], without_hum[kept], suspect[kept], first.rate_hz)
 
 
 def pooled(parts: Sequence[Moments]) -> Moments:

@@ -15,11 +15,13 @@ from processing.stream import Samples
 Interval = tuple[float, float]
 
 LEAST_CHUNKS = 5
-MOST_CHUNKS = 40  # A long recording gets long chunks, which also hold its slow changes.
+MOST_CHUNKS = 40
 
 
 def chunk_count(rows: int, least_rows: float) -> int:
-    return int(np.clip(rows // max(least_rows, 1), 1, MOST_CHUNKS))
+    """Fewer than would fit, since short chunks are alike at their edges, which narrows an interval."""
+    fitting = rows // max(least_rows, 1)
+    return int(np.clip(min(fitting, max(2 * math.sqrt(fitting), LEAST_CHUNKS)), 1, MOST_CHUNKS))
 
 
 def in_chunks(rows: Samples, count: int) -> Samples:

@@ -125,7 +125,7 @@ def _measure(
         both = reader.together([traces.get(role), traces.get(Role.WET)])
         if both and (moments := measure_moments(reader, who, both, method.mains_hz)):
             warn_of_false_agreement(reader, who, both, moments, figure)
-            found[role], example = moments, _typical_example(*both) if role is Role.DRY else example
+            found[role], example = moments, _typical_example(reader, *both) if role is Role.DRY else example
     kept = {role: trace.values[trace.usable] for role, trace in traces.items()}
     squares = {role: np.array([values @ values, len(values)]) for role, values in kept.items() if len(values)}
     return _Measured(part.label, found.get(Role.DRY), found.get(Role.CONTROL), squares, example)
@@ -178,7 +178,7 @@ def _course(moments: Moments | None) -> tuple[Samples, Samples] | None:
     return moments.times_s[middles], pearson(in_chunks(moments.rows, count))
 
 
-def _typical_example(dry: Trace, wet: Trace) -> Example | None:
+def _typical_example(reader: Reader, dry: Trace, wet: Trace) -> Example | None:
     """The stretch whose r is the median, so that the figure does not flatter."""
     length = round(EXAMPLE_S * dry.rate_hz)
     starts = [x for start, stop in runs(dry.usable & wet.usable) for x in range(start, stop - length, length)]
@@ -187,4 +187,5 @@ def _typical_example(dry: Trace, wet: Trace) -> Example | None:
         return None
     stretches.sort(key=lambda x: np.corrcoef(dry.values[x], wet.values[x])[0, 1])
     typical = stretches[len(stretches) // 2]
-    return Example(dry.times_s[typical].copy(), dry.values[typical].copy(), wet.values[typical].copy())
+    times_s = reader.shown_s(dry, dry.times_s[typical])
+    return Example(times_s, dry.values[typical].copy(), wet.values[typical].copy())

@@ -133,8 +133,10 @@ def _canonical(reader: Reader, found: Sequence[_Thinned], progress: Progress) ->
     if not found:
         return None
     alike = [x for x in found if x.clock == found[0].clock]
-    if others := [x.name for x in found if x not in alike]:
-        reader.warn(others, "left out of the canonical correlation, being sampled by another amplifier.")
+    for other in (x for x in found if x not in alike):
+        reader.warn(
+            [other.name], "left out of the canonical correlation, being sampled by another amplifier."
+        )
     usable = np.logical_and.reduce([x.usable for x in alike])
     if np.count_nonzero(usable) < LEAST_S * len(alike) * found[0].rate_hz / 2:
         reader.warnings.append("The pairs have too little time in common for a canonical correlation.")

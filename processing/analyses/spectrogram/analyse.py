@@ -79,7 +79,7 @@ def analyse(
 def _pair(
     reader: Reader, pair: Pair, part: Part, method: SpectrogramMethod, progress: Progress
 ) -> PairSpectrogram:
-    (reading, transforming), timeline = steps(progress, 2), reader.timeline
+    reading, transforming = steps(progress, 2)
     top_hz = max(method.band_hz[1], method.alpha_hz[1])
     found: dict[Role, tuple[Periodograms, Samples]] = {}
     for (role, trace), step in shared_by(list(reader.read(pair, part, reading).items()), transforming):
@@ -92,14 +92,13 @@ def _pair(
                     who, "band_hz is narrower than the windows resolve. Widen it, or lengthen window_s."
                 )
                 continue
-            clock = None if timeline.simultaneous(trace.clock, None) else trace.clock
-            found[role] = spectra, timeline.convert(spectra.times_s, trace.clock, clock)
+            found[role] = spectra, reader.shown_s(trace, spectra.times_s)
     sides = {role: Side() for role in SYSTEMS if getattr(pair, role)}
     if not found:
         return PairSpectrogram(pair.name, sides.get(Role.DRY), sides.get(Role.WET))
     edges_s = _edges_s([times_s for _, times_s in found.values()], method.columns)
     sides |= {role: _side(spectra, times_s, edges_s, method) for role, (spectra, times_s) in found.items()}
-    blocks = tuple(block for block in timeline.session.blocks() if block.stream is None)
+    blocks = tuple(block for block in reader.timeline.session.blocks() if block.stream is None)
     limits_s = float(edges_s[0]), float(edges_s[-1])
     return PairSpectrogram(pair.name, sides.get(Role.DRY), sides.get(Role.WET), limits_s, blocks)
 

@@ -60,6 +60,6 @@ def _page(pair: PairSpectrogram, edges_s: Range, method: SpectrogramMethod) -> P
         tuple(Curve(side.times_s, side.alpha_uv2, role, role.capitalize()) for role, side in drawn),
         closed,
     )
-    caption = "Both systems share one colour scale. Gaps and cut artifacts are blank."
+    caption = "Both systems share one colour scale. " * (len(drawn) > 1) + "Gaps and cut artifacts are blank."
     images = (image(role, side.density_db, side.frequencies_hz) for role, side in drawn)
     return Page(pair.name, (*images, course), 1, caption + " Eyes closed is shaded." * bool(closed))

@@ -22,6 +22,7 @@ from processing.stream import Samples
 from processing.timeline import Timeline
 
 LEAST_S = 5.0
+_NAMED = 6
 SYSTEMS = (Role.DRY, Role.WET)
 ROLES = (*SYSTEMS, Role.CONTROL)
 Traces = dict[Role, Trace]
@@ -33,10 +34,18 @@ class Reader:
     def __init__(self, session: Session, artifacts: str) -> None:
         self.timeline, self.artifacts = Timeline(session), artifacts
         self.warnings: list[str] = []
+        self._said: dict[str, tuple[int, dict[str, None]]] = {}
 
     def warn(self, who: Iterable[str], message: str) -> None:
-        """`who` is the pair's name, then perhaps a role and a part's label."""
-        self.warnings.append(f"{', '.join(word for word in who if word != WHOLE)}: {message}")
+        """`who` is the pair's name, then perhaps a role and a part's label. Pairs share a like warning."""
+        name, *rest = (word for index, word in enumerate(who) if not index or word != WHOLE)
+        ending = "".join(f", {word}" for word in rest) + f": {message}"
+        if ending not in self._said:
+            self._said[ending] = len(self.warnings), {}
+            self.warnings.append("")
+        place, names = self._said[ending]
+        names[name] = None
+        self.warnings[place] = _listed(list(names)) + ending
 
     def read(self, pair: Pair, part: Part, progress: Progress, roles: Sequence[Role] = SYSTEMS) -> Traces:
         located = locate_pair(self.timeline.session, pair)
@@ -85,10 +94,15 @@ class Reader:
             self.warnings += self.timeline.alignment(clock, aligned[0].clock).warnings
         return aligned
 
+    def shown_s(self, trace: Trace, times_s: Samples) -> Samples:
+        """A trace's times as session time; or as they are, in a recording that was made at another time."""
+        known = self.timeline.simultaneous(trace.clock, None)
+        return self.timeline.convert(times_s, trace.clock, None if known else trace.clock)
+
     def need_both(self, pairs: Sequence[Pair]) -> None:
-        if lone := [pair.name for pair in pairs if not (pair.dry and pair.wet)]:
-            names = ", ".join(lone[:4]) + (f" and {len(lone) - 4} more" if len(lone) > 4 else "")
-            self.warn([names], "a comparison needs two signals. Give a pair as NAME=DRY,WET.")
+        for pair in pairs:
+            if not (pair.dry and pair.wet):
+                self.warn([pair.name], "a comparison needs two signals. Give a pair as NAME=DRY,WET.")
 
     def warn_of_artifacts(self, who: Iterable[str], figure: str, given: str, without: str) -> None:
         self.warn(
@@ -151,6 +165,11 @@ class Reader:
             float(recorded.mean()),
             float(recorded.std(ddof=1)),
         )
+
+
+def _listed(names: Sequence[str]) -> str:
+    *first, last = names if len(names) <= _NAMED else [*names[:_NAMED], f"{len(names) - _NAMED} more"]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _too_short(seconds: float) -> str:

@@ -52,3 +52,14 @@ def test_real_recordings_made_one_after_the_other_are_never_correlated(wetdry, d
     result = wetdry("analyze", "correlation", *words, "--pair", "O2=O2,O2", "--span", 10, 250).json
     assert result["pairs"][0]["r"] is None
     assert any("same time" in warning for warning in result["warnings"])
+
+
+def test_two_real_amplifiers_drift_as_their_effective_rates_differ(wetdry, data):
+    printed = wetdry("align", data / "xdf/two_eeg_amplifiers.xdf", "--json").json
+    assert printed["basis"] == "timestamps"
+    assert printed["drift_ppm"] == pytest.approx((500.091 / 500.001 - 1) * 1e6, abs=10)
+
+
+def test_the_rates_of_one_file_share_a_clock(wetdry, data):
+    printed = wetdry("align", data / "edf_bdf/mixed_rates_psg.edf", "--json").json
+    assert (printed["basis"], printed["offset_s"], printed["drift_ppm"]) == ("same-clock", 0, 0)

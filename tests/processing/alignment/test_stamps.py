@@ -69,6 +69,17 @@ def test_unrelated_signals_refine_nothing():
     assert "tens of ms" in found.warnings[0]
 
 
+def test_with_only_an_offset_by_hand_the_signals_give_the_drift():
+    session = replace(two_amplifiers(DRY, WET, 120, [], scalp=brain(120)), manual_offset_s=3.1)
+    found = align(session, "dry", "wet")
+    assert (found.basis, found.offset_s) == ("manual", pytest.approx(3.1))
+    assert found.drift_ppm == pytest.approx(140, abs=5)
+    assert float(found.warnings[0].split()[-2]) == pytest.approx(3, abs=0.001)
+
+    unrelated = align(replace(two_amplifiers(DRY, WET, 120, []), manual_offset_s=3.1), "dry", "wet")
+    assert unrelated.drift_ppm == 0 and "drift taken as zero" in unrelated.warnings[0]
+
+
 def test_a_span_of_session_time_is_found_in_both_streams():
     timeline = Timeline(two_amplifiers(DRY, WET, 100, jittered_s(100)))
     assert timeline.samples(Span(50, 200, ""), "dry") == (15_000, 30_000)

@@ -203,3 +203,9 @@ def test_canonical_correlations_are_the_cosines_of_scipys_subspace_angles():
     sets = (np.column_stack([chebyshev(x), chebyshev(other)]) for x in (dry, wet))
     assert found.canonical_r == pytest.approx(np.cos(linalg.subspace_angles(*sets))[::-1], abs=0.002)
     assert found.chance_r < 0.1
+
+
+def test_pairs_share_a_like_warning():
+    result = run(one_amplifier(*neighbours(10)), "correlation", *(f"P{n}=D" for n in range(9)))
+    assert len(result.warnings) == 1
+    assert result.warnings[0].startswith("P0, P1, P2, P3, P4, P5 and 3 more: a comparison needs two")
