@@ -10,6 +10,7 @@ examples:
 """
 
 import argparse
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,6 +27,9 @@ from storage.files import check_writable
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="holds the sessions, in subfolders too")
     add_plan_flags(parser)
+    parser.add_argument(
+        "--set-up", action="store_true", help="also pool contact and set-up times, as a report does"
+    )
     parser.add_argument(
         "--simulate", type=int, metavar="N", help="first fill FOLDER with N simulated subjects"
     )
@@ -54,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
             simulate_study(
                 arguments.folder, arguments.simulate, arguments.seed, force=arguments.force, progress=progress
             )
-    study = study_from_arguments(arguments.folder, arguments)
+    study = study_from_arguments(arguments.folder, arguments, set_up=arguments.set_up)
     if arguments.table:
         write_grids(arguments.table, [tables.every_value(study)], arguments.force, simulated=study.simulated)
     terminal.warn(study.warnings)
@@ -70,7 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
         terminal.warn(sheet.warnings)
 
 
-def study_from_arguments(folder: Path, arguments: argparse.Namespace) -> Study:
+def study_from_arguments(folder: Path, arguments: argparse.Namespace, *, set_up: bool = True) -> Study:
     """The folder's plan, with the flags on top of it."""
     plan = read_plan(folder)
     margins = {
@@ -84,7 +88,7 @@ def study_from_arguments(folder: Path, arguments: argparse.Namespace) -> Study:
         exclude=plan.exclude | _settings("--exclude", arguments.exclude),
     )
     with terminal.showing_progress("Analysing") as progress:
-        study = run_study(folder, plan, progress)
+        study = run_study(folder, plan, progress, set_up=set_up, cores=os.cpu_count() or 1)
     if stray := [name for name in margins if name not in study.testable]:
         choices = ", ".join(study.testable) or "none, as no figure has both a dry and a wet value"
         raise ParameterError(f"--margin: there is no figure '{stray[0]}'. Choose from: {choices}.")

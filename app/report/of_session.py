@@ -26,6 +26,7 @@ from processing.session import Session
 from processing.sheet import Sheet
 from processing.study.entries import Entry, Outcome
 from processing.study.pooling import pool
+from storage.direct_table import read_directly
 from storage.session_file import read_results
 
 log = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ def session_document(
 ) -> Document:
     if not any(stream.sample_count for stream in session.streams):
         raise AnalysisError("The session holds no samples, so there is nothing to report.")
-    analysed, failures = _analyse(session, source, presets, pairs, progress)
+    analysed, failures = _analyse(read_directly(session), source, presets, pairs, progress)
     findings = tuple(f"{x.preset.title}: {x.sheet.finding}" for x in analysed if x.sheet.finding)
     finding = (
         Points("", findings or ("No analysis could be made of this session.",)),

@@ -12,9 +12,12 @@ from app.report.shared_parts import (
     published_section,
 )
 from app.study.plan import PLAN_FILE
+from processing.alignment import Basis, align, dry_and_wet
 from processing.progress import Progress, each
+from processing.sheet import Grid, Number
 from processing.study.layout import method_sheet, tables, wording
 from processing.study.study import Study
+from storage.session_file import read_session
 
 
 def study_document(study: Study, folder: Path, progress: Progress) -> Document:
@@ -36,7 +39,7 @@ def study_document(study: Study, folder: Path, progress: Progress) -> Document:
         Section("Finding", finding),
         Section(
             "Sessions",
-            (_set_up(study), tables.sessions(study), tables.clocks(study), tables.exclusions(study)),
+            (_set_up(study), tables.sessions(study), _clocks(study, folder), tables.exclusions(study)),
         ),
         *(sheet_section(sheet.title, sheet, whole=True) for sheet in sheets),
         published_section(study.statistics),
@@ -46,6 +49,24 @@ def study_document(study: Study, folder: Path, progress: Progress) -> Document:
     left_out = (f"{x.file} is left out: {x.reason}" for x in study.exclusions if not x.part)
     subtitle = f"Validation report of a study: {study.title}"
     return Document(TITLE, subtitle, sections, study.simulated, (*study.warnings, *left_out))
+
+
+def _clocks(study: Study, folder: Path) -> Grid:
+    header = ("File", "Aligned by", "Offset (s)", "Drift (ppm)", "Triggers matched", "Residual (ms)")
+    sessions = ((entry.file, read_session(folder / entry.file)) for entry in study.sessions)
+    rows = tuple(
+        (
+            file,
+            found.basis.value,
+            Number(found.offset_s, 4),
+            Number(found.drift_ppm, 1),
+            Number(found.matched, 0),
+            Number(found.residual_ms),
+        )
+        for file, session in sessions
+        if (found := align(session, *dry_and_wet(session))).basis is not Basis.SAME_CLOCK
+    )
+    return Grid("Alignment", header, rows)
 
 
 def _set_up(study: Study) -> Facts:

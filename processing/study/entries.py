@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from processing.alignment import Alignment
 from processing.analysis import Result
 from processing.pairs import Pair
 from processing.plain import for_plots
@@ -58,7 +57,6 @@ class Entry:
     wet_electrodes: str = ""
     devices: tuple[str, ...] = ()
     simulated: bool = False
-    alignment: Alignment | None = None
 
 
 @dataclass(frozen=True)

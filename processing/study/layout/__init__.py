@@ -7,7 +7,7 @@ from processing.study.study import Method, Study
 
 def overview_sheet(study: Study) -> Sheet:
     verdicts = tables.equivalence(study, [statistic for statistic in study.statistics if statistic.overall])
-    grids = (tables.sessions(study), verdicts, tables.exclusions(study), tables.clocks(study))
+    grids = (tables.sessions(study), verdicts, tables.exclusions(study))
     return Sheet(
         study.title,
         grids=tuple(grid for grid in grids if grid.rows),

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from processing.alignment import Basis
 from processing.sheet import NO_VALUE, Grid, Number
 from processing.study.layout.wording import headline, mean_sd, p_text, span, titled, verdict_of
 from processing.study.pooling import Statistic, Values
@@ -30,23 +29,6 @@ def sessions(study: Study) -> Grid:
         for entry in study.sessions
     )
     return Grid("Sessions", header, rows)
-
-
-def clocks(study: Study) -> Grid:
-    header = ("File", "Aligned by", "Offset (s)", "Drift (ppm)", "Triggers matched", "Residual (ms)")
-    rows = tuple(
-        (
-            entry.file,
-            found.basis.value,
-            Number(found.offset_s, 4),
-            Number(found.drift_ppm, 1),
-            Number(found.matched, 0),
-            Number(found.residual_ms),
-        )
-        for entry in study.sessions
-        if (found := entry.alignment) and found.basis is not Basis.SAME_CLOCK
-    )
-    return Grid("Alignment", header, rows)
 
 
 def exclusions(study: Study) -> Grid:

@@ -1,7 +1,9 @@
 """Every export is read back by MNE-Python, mne-bids or pandas, never by WetDry's own readers."""
 
 import json
+import locale
 import re
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -103,8 +105,17 @@ def test_a_real_recording_comes_back_within_a_twentieth_of_a_microvolt(wetdry, d
     assert errors_uv.max() <= 0.05 or (
         format == "edf" and "120" not in name and "BDF" in str(said["warnings"])
     )
-    line = expected.Trigger.to_numpy()
-    assert onsets == list(np.flatnonzero((np.diff(line, prepend=0) != 0) & (line != 0)))
+    assert onsets == list(np.flatnonzero(expected.Comments.notna()))
+
+
+@pytest.mark.parametrize("format", BINARY)
+def test_a_real_recordings_triggers_come_back_on_their_samples(wetdry, data, tmp_path, format):
+    source = data / "dsi_edf" / "dsi7_2026_triggers_raw.edf"
+    expected = mne.find_events(mne.io.read_raw(source, verbose="error"), verbose="error")
+    assert wetdry("export", "--dry", source, "--format", format, "-o", tmp_path).status == 0
+    assert events(read_back(tmp_path)) == {
+        str(code): expected[expected[:, 2] == code, 0].tolist() for code in set(expected[:, 2])
+    }
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -321,3 +332,31 @@ def test_csv_is_exact_and_leaves_lost_samples_blank(tmp_path):
         300: "rest",
         599: "rest (end)",
     }
+
+
+@pytest.fixture
+def german():
+    """As Qt leaves the process on a German computer."""
+    before = locale.setlocale(locale.LC_ALL)
+    for name in ("de_DE.UTF-8", "de_DE", "de-DE"):
+        with suppress(locale.Error):
+            locale.setlocale(locale.LC_ALL, name)
+            break
+    else:
+        pytest.skip("no German locale is installed")
+    yield
+    locale.setlocale(locale.LC_ALL, before)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_fault_21_files_use_a_point_under_a_german_locale(tmp_path, german, format):
+    assert locale.localeconv()["decimal_point"] == ","
+    stream = one_stream(1020, 127.5, {"F3": np.linspace(-0.8, 0.8, 1020)})
+    files = export_session(Session((stream,), (Event(0.8, "x"),), details=DETAILS), tmp_path, format).files
+    locale.setlocale(locale.LC_ALL, "C")
+    if format == "csv":
+        assert files[0].read_text(encoding="utf-8-sig").splitlines()[1] == "0.000000,-0.8,"
+    else:
+        raw = read_back(tmp_path)
+        assert (raw.info["sfreq"], microvolts(raw, "F3")[0]) == pytest.approx((127.5, -0.8), abs=1e-4)
+        assert events(raw) == {"x": [102]}
