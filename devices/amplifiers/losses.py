@@ -102,7 +102,7 @@ class SampleClock:
         self._last_s: float | None = None
 
     def losses(self, times_s: NDArray[np.floating], now_s: float, counted: Indices | int = 0) -> Indices:
-        """The number lost before each new row. What a short counter has `counted` stands if the times allow."""
+        """The number lost before each new row. What a counter has `counted` stands if the times allow."""
         if not len(times_s):
             return np.zeros(0, np.int64)
         with np.errstate(invalid="ignore", over="ignore"):

@@ -55,7 +55,7 @@ class ReplayDriver(Driver):
         except (WetDryError, OSError) as error:
             raise DeviceError(str(error)) from None
         self._stream, self._delivered = stream, 0
-        self._missing = {gap.sample: gap.missing for gap in stream.gaps}
+        self._missing = {gap.sample: gap.missing if gap.exact else None for gap in stream.gaps}
         self._start_s: float | None = None
         self._rewind()
         device = f"Replay of {self._path.name}" + (f" ({stream.info.device})" if stream.info.device else "")

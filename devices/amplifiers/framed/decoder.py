@@ -14,7 +14,6 @@ from devices.amplifiers.losses import UNKNOWN, Rows, WrappingCounter, trigger_co
 from devices.driver import Chunk
 
 _LINE_END = re.compile(rb"[\r\n]")
-_SEPARATOR = re.compile(rb"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(rb"[-+]?(\d{1,15}(\.\d*)?|\.\d+)([eE][-+]?[01]?\d)?")
 _LONGEST_NUMBER = 40
 
@@ -138,7 +137,9 @@ class TextDecoder(FrameDecoder):
     def _numbers(self, line: bytes) -> list[float] | None:
         if len(line) > self._longest_line:
             return None
-        words = _SEPARATOR.split(line.strip().rstrip(b",; \t"))
+        # One kind of separator to a line, so that a decimal comma is never taken for one.
+        separator = next((mark for mark in (b";", b",") if mark in line), None)
+        words = [word.strip() for word in line.strip().rstrip(separator).split(separator)]
         if len(words) != self._format.size or not all(map(_NUMBER.fullmatch, words)):
             return None
         numbers = [float(word) for word in words]

@@ -163,7 +163,9 @@ class _Amplifier:
         return ohms
 
     def close(self) -> None:
-        self._library.GT_CloseDevice(byref(c_void_p(self._handle)))
+        if self._handle:
+            self._library.GT_CloseDevice(byref(c_void_p(self._handle)))
+        self._handle = 0
 
     def _request(self, transfer: _Transfer) -> None:
         self._kernel.ResetEvent(transfer.overlapped.event)

@@ -9,7 +9,7 @@ from devices.amplifiers.lsl.description import read_layout
 from devices.amplifiers.lsl.inlet import Inlet
 from devices.amplifiers.lsl.markers import ALL, MarkerStreams
 from devices.amplifiers.lsl.stamps import StampGaps
-from devices.driver import Chunk, Clock, Driver, Found, Packet, host_clock
+from devices.driver import Clock, Driver, Found, Packet, host_clock
 from devices.lsl_library import load_pylsl
 from processing.errors import DeviceError
 from processing.parameters import parameter
@@ -17,7 +17,6 @@ from processing.stream import StreamInfo
 
 _ANSWER_S = 5.0
 _POLL_S = 0.05
-_MOST_SKEW_S = 60.0
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,8 @@ class LslDriver(Driver):
         if not self.target:
             raise DeviceError("No LSL stream was named. Press Find, or run `wetdry check-device lsl --find`.")
         markers = MarkerStreams(self.settings.markers or (), self.clock)
-        inlet = Inlet(self._choose(), self.clock)
+        # A stream that liblsl recovered by itself would hide its gap.
+        inlet = Inlet(self._choose(), self.clock, recover=False)
         described = inlet.describe(_ANSWER_S)
         self._layout = read_layout(described, unit=self.settings.unit, trigger=self.settings.trigger)
         markers.read()  # Subscribes, so that they are ready when the samples are.
@@ -90,24 +90,16 @@ class LslDriver(Driver):
         values, stamps_s = self._inlet.pull(timeout_s)
         packets: list[Packet] = []
         if len(stamps_s):
-            offset_s, end = self._inlet.host_minus_sender_s(), 0
+            end = 0
             for chunk in self._layout.rows(values).cut(self._gaps.losses(stamps_s)):
                 end += len(chunk.samples)
-                packets.append(self._timed(chunk, float(stamps_s[end - 1]) + offset_s))
+                packets.append(replace(chunk, host_time_s=self._inlet.host_time_s(float(stamps_s[end - 1]))))
         return [*packets, *self._markers.read()]
 
     def close(self) -> None:
         if self._markers:
             self._markers.close()
         self._inlet = self._markers = None
-
-    def _timed(self, chunk: Chunk, host_time_s: float) -> Chunk:
-        """Some senders stamp with a clock of their own, such as the date. Those stamps are of no use."""
-        return (
-            replace(chunk, host_time_s=host_time_s)
-            if abs(host_time_s - self.clock()) < _MOST_SKEW_S
-            else chunk
-        )
 
     def _choose(self) -> Any:
         def is_wanted(stream: Any) -> bool:

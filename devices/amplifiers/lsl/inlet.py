@@ -15,13 +15,17 @@ _MOST_SAMPLES = 4096
 
 
 class Inlet:
-    def __init__(self, found: Any, clock: Clock) -> None:
+    def __init__(self, found: Any, clock: Clock, *, recover: bool) -> None:
         self.name = found.name()
         self._clock = clock
         self._timed_out = load_pylsl().util.TimeoutError
-        # A stream that liblsl recovered by itself would hide its gap.
-        self._inlet = load_pylsl().StreamInlet(found, max_buflen=_BUFFER_S, recover=False, as_numpy=True)
+        self._inlet = load_pylsl().StreamInlet(found, max_buflen=_BUFFER_S, recover=recover, as_numpy=True)
         self._correction_s: float | None = None
+        self._made_s, self._subscribed = clock(), False
+
+    @property
+    def age_s(self) -> float:
+        return self._clock() - self._made_s
 
     def describe(self, timeout_s: float) -> Any:
         try:
@@ -31,6 +35,8 @@ class Inlet:
 
     def subscribe(self, timeout_s: float) -> bool:
         """Whether samples now flow and the sender's clock is known. Both go on in the background."""
+        if self._subscribed:
+            return True
         try:
             self._correct(0.0)
             self._inlet.open_stream(timeout_s)
@@ -39,7 +45,8 @@ class Inlet:
             return False
         except RuntimeError:
             raise self._gone() from None
-        return self._correction_s is not None
+        self._subscribed = self._correction_s is not None
+        return self._subscribed
 
     def pull(self, timeout_s: float) -> tuple[NDArray[Any], Samples]:
         """Samples x channels, and the sender's own stamps."""
@@ -48,11 +55,14 @@ class Inlet:
         except RuntimeError:
             raise self._gone() from None
 
-    def host_minus_sender_s(self) -> float:
-        """liblsl measures the offset anew every few seconds, which follows a drifting clock."""
-        with suppress(RuntimeError):
+    def host_time_s(self, stamp_s: float) -> float | None:
+        """None for a sender that stamps by a clock other than LSL's, such as the date."""
+        with suppress(
+            RuntimeError
+        ):  # liblsl measures the offset anew every few seconds, so drift is followed.
             self._correct(0.0)
-        return (self._correction_s or 0.0) + host_minus_lsl_s(self._clock)
+        time_s = stamp_s + (self._correction_s or 0.0) + host_minus_lsl_s(self._clock)
+        return time_s if abs(time_s - self._clock()) < _BUFFER_S else None
 
     def _correct(self, timeout_s: float) -> None:
         with suppress(self._timed_out):

@@ -12,6 +12,7 @@ from processing.errors import DeviceError
 ALL = "*"
 
 _LOOK_EVERY_S = 0.25
+_CLOCK_PATIENCE_S = 5.0  # After that, a marker timed by its arrival is better than none.
 
 
 class MarkerStreams:
@@ -24,11 +25,11 @@ class MarkerStreams:
     def read(self) -> list[Marker]:
         self._look()
         markers = []
-        for uid, inlet in list(self._inlets.items()):
+        for source, inlet in list(self._inlets.items()):
             try:
-                markers += _pull(inlet) if inlet.subscribe(0.0) else []
+                markers += self._pull(inlet)
             except DeviceError:  # A stimulus program may end while the EEG goes on.
-                del self._inlets[uid]
+                del self._inlets[source]
         return markers
 
     def close(self) -> None:
@@ -41,22 +42,27 @@ class MarkerStreams:
             return
         self._look_due_s = host_clock() + _LOOK_EVERY_S
         for found in self._resolver.results():
-            uid = found.uid()
-            if uid not in self._inlets and self._wanted(found) and claim(f"lsl:{uid}", self):
-                self._inlets[uid] = Inlet(found, self._clock)
+            source = f"lsl:{found.hostname()}:{found.name()}:{found.source_id() or found.uid()}"
+            if source not in self._inlets and self._wanted(found) and claim(source, self):
+                # Without recovery, liblsl throws away the last markers of a program that has just ended.
+                self._inlets[source] = Inlet(found, self._clock, recover=True)
+
+    def _pull(self, inlet: Inlet) -> list[Marker]:
+        if not inlet.subscribe(0.0) and inlet.age_s < _CLOCK_PATIENCE_S:
+            return []
+        rows, stamps_s = inlet.pull(0.0)
+        labels = (" ".join(map(_text, row)).strip() for row in rows.tolist())
+        return [
+            Marker(label, inlet.host_time_s(stamp_s) or self._clock())
+            for label, stamp_s in zip(labels, stamps_s.tolist(), strict=True)
+            if label
+        ]
 
     def _wanted(self, found: Any) -> bool:
         # This computer's own published markers would come back as a second copy.
         own = found.source_id() == published_source_id("markers")
         usual = found.type().lower() in ("markers", "marker") and not own
         return found.name() in self._names or (ALL in self._names and usual)
-
-
-def _pull(inlet: Inlet) -> list[Marker]:
-    rows, stamps_s = inlet.pull(0.0)
-    offset_s = inlet.host_minus_sender_s() if len(stamps_s) else 0.0
-    labels = (" ".join(map(_text, row)).strip() for row in rows.tolist())
-    return [Marker(label, s + offset_s) for label, s in zip(labels, stamps_s.tolist(), strict=True) if label]
 
 
 def _text(value: bytes | float) -> str:

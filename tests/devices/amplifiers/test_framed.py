@@ -171,3 +171,8 @@ def test_the_text_example_reads_the_line_in_its_comment():
 def test_an_amplifier_that_cannot_be_read_says_why(frames, settings, words):
     with FramedEmulator(frames, 500) as amplifier, pytest.raises(DeviceError, match=words):
         make_driver(f"serial:{amplifier.port}?{settings}&wait_s={1 if frames else 0.1}", "dry").open()
+
+
+@pytest.mark.parametrize("line", [b"1,5;2,5", b"1,5\t2,5"])
+def test_decimal_commas_are_not_taken_for_twice_as_many_channels(line):
+    assert decode(b"\n" + line + b"\n", **TEXT, labels=list("ABCD")).count == 0

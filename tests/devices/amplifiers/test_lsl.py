@@ -148,3 +148,25 @@ def test_the_trigger_channel_can_be_named_or_done_without():
     assert not layout(channels, trigger="none").info.has_trigger
     with pytest.raises(DeviceError, match="no channel 'D7'"):
         layout(channels, trigger="D7")
+
+
+def test_a_stimulus_program_that_ends_and_starts_again_loses_and_doubles_no_marker():
+    name, marker_name, pylsl = unique_name(), unique_name(), load_pylsl()
+    outlet, labels = make_outlet(name, [("C3",)]), []
+    with connected(f"lsl:{name}?{QUICK}&markers={marker_name}") as (driver, _):
+        for run in ("first", "second"):
+            marks = pylsl.StreamOutlet(pylsl.StreamInfo(marker_name, "Markers", 1, 0, "string", marker_name))
+            collect(driver, lambda _, marks=marks: marks.have_consumers())
+            marks.push_sample([run])
+            labels += collect(driver, lambda got: got.of(Marker)).of(Marker)
+            witness = pylsl.StreamInlet(pylsl.resolve_byprop("name", marker_name)[0], recover=False)
+            witness.open_stream()
+            marks.push_sample([f"{run} ends"])
+            witness.pull_sample()
+            del marks
+            with pytest.raises(pylsl.util.LostError):
+                witness.pull_sample(60)
+            labels += collect(driver, lambda got: got.of(Marker)).of(Marker)
+        outlet.push_sample([1.0])
+        labels += collect(driver, 1).of(Marker)
+    assert [marker.label for marker in labels] == ["first", "first ends", "second", "second ends"]

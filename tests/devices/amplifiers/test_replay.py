@@ -46,10 +46,13 @@ def test_samples_come_in_real_time_from_the_first_read_until_the_end(tmp_path):
 
 def test_gaps_take_their_time_and_events_keep_their_samples(tmp_path):
     events = (Event(0.3, "early", 5, "dry"), Event(1.5, "late", 0, "dry"), Event(99, "outside", 0, "dry"))
-    address, clock = saved(tmp_path, counting(gaps=[Gap(60, 50)]), events=events), SteppedClock()
+    address, clock = (
+        saved(tmp_path, counting(gaps=[Gap(60, 50), Gap(150, 0, exact=False)]), events=events),
+        SteppedClock(),
+    )
     with connected(address, clock=clock) as (driver, _):
         got = play(driver, clock, 2.5)
-    assert (got.count, got.losses) == (200, {60: 50})
+    assert (got.count, got.losses) == (200, {60: 50, 150: None})
     assert got.of(Marker) == [Marker("early", 1000.3, 30, 5), Marker("late", 1001.5, 100)]
 
 
