@@ -1,6 +1,7 @@
 """Opening a long session in the Review tab, jumping in it and zooming out, against a short one.
 
-Both are of a DSI-24 and a g.USBamp, with a marked pulse every 2 to 4 s. The long one takes 2 GB of the
+Both are of a DSI-24 and a g.USBamp, with a marked pulse every 2 to 4 s. Opening reads every event and aligns
+every pulse, so a second long session has only as many as the short one. Together they take 4 GB of the
 temporary folder. To time mne-qt-browser too, name in WETDRY_PEER_PYTHON a Python that has it.
 """
 
@@ -53,8 +54,9 @@ print(json.dumps({"Open": opening, "Jump": float(np.median(jumps))}))
 """
 
 
-def make_session(path: Path, minutes: int) -> Path:
-    pulses_s = np.cumsum(np.random.default_rng(0).uniform(2, 4, 30 * minutes))
+def make_session(folder: Path, minutes: int, sparseness: int = 1) -> Path:
+    path = folder / f"{minutes}-{sparseness}.h5"
+    pulses_s = sparseness * np.cumsum(np.random.default_rng(0).uniform(2, 4, 30 * minutes))
     pulses_s = pulses_s[pulses_s < 60 * minutes - 1]
     streams = (
         noise_stream("dry", 24, 300, 60 * minutes, pulses_s),
@@ -98,22 +100,26 @@ def measure(window: MainWindow, path: Path) -> dict[str, float]:
 
 def measure_peer(python: str, minutes: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
-        command = [python, "-c", _PEER, folder, str(minutes)]
+        command = [python, "-W", "ignore", "-c", _PEER, folder, str(minutes)]
         return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.splitlines()[-1])
 
 
 def main() -> None:
     lengths = (2, 20) if is_quick(__doc__) else (48, 480)
     with tempfile.TemporaryDirectory() as folder, open_window() as window:
-        paths = [make_session(Path(folder) / f"{minutes}.h5", minutes) for minutes in lengths]
+        paths = [make_session(Path(folder), minutes) for minutes in lengths]
+        paths.append(make_session(Path(folder), lengths[1], sparseness=lengths[1] // lengths[0]))
         rounds = [[measure(window, path) for path in paths] for _ in range(6)][
             1:
         ]  # The first loads the code.
-    short, long = (
+    short, long, sparse = (
         {work: 1000 * float(np.median([taken[work] for taken in times])) for work in times[0]}
         for times in zip(*rounds, strict=True)
     )
     rows = [Row(work, long[work], "ms", short[work], LIMIT) for work in long]
+    rows.insert(
+        1, Row("Open, with as many events as the short one", sparse["Open"], "ms", short["Open"], LIMIT)
+    )
     print_rows(f"Review: {lengths[1]} minutes against {lengths[0]}, CPU time", rows)
     if python := os.environ.get("WETDRY_PEER_PYTHON"):
         rows = [

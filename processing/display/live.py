@@ -4,37 +4,22 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from processing.display.envelope import Block, Envelope, blank, line_envelope, samples_needed
 from processing.display.filtering import DisplayFilter, DisplayFilters
 from processing.display.lanes import Mixer, Trace
-from processing.display.marks import Band, Moments, gap_band, stream_role
-from processing.stream import Gap, Samples, StreamInfo
+from processing.display.marks import Band, Moments, gap_band
+from processing.evoked.live.growing import Ring
+from processing.stream import Gap, Samples
 from processing.triggers import find_changes, pulses
 
 _SPARE_S = 1.0  # Kept beyond the view, which runs a little behind the newest sample.
 _CLOCK_CHECK_S = 1.0
 _CLOCK_MEMORY_S = 30.0  # Older arrivals would carry the drift between the clocks.
 _CLOCK_TOLERANCE_S = 0.005  # Moving the traces costs a whole picture, so less than this is let be.
-
-
-class Ring(Protocol):
-    """The recorder's buffer of recent samples."""
-
-    @property
-    def info(self) -> StreamInfo: ...
-
-    @property
-    def written(self) -> int: ...
-
-    def read(self, start: int, stop: int | None = None) -> tuple[int, Any, Any]: ...
-
-    def gaps(self) -> tuple[Gap, ...]: ...
-
-    def stamps(self) -> Any: ...
 
 
 class LiveFeed:
@@ -151,7 +136,7 @@ class LiveFeed:
         self._gaps = {gap: tick for gap, tick in self._gaps.items() if gap.sample >= self._oldest_sample}
         onsets, codes = pulses(self._changes).T
         times_s = self._origin_s + onsets / self._rate_hz
-        self.triggers = Moments(times_s, list(map(str, codes)), stream_role(self._name), is_trigger=True)
+        self.triggers = Moments.of_pulses(self._name, times_s, codes)
         origin_s = self._signal_origin_s
         self.bands = [
             gap_band(self._name, origin_s + tick / self._rate_hz, gap.missing / self._rate_hz)

@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.session import Event
 from processing.sheet import Role
-from processing.stream import Samples
+from processing.stream import Indices, Samples
 
 
 class Shade(StrEnum):
@@ -43,6 +43,13 @@ class Moments:
     def of(cls, events: Iterable[Event]) -> "Moments":
         ordered = sorted(events, key=lambda event: event.time_s)
         return cls(np.array([event.time_s for event in ordered]), [event.label for event in ordered])
+
+    @classmethod
+    def of_pulses(cls, stream: str, times_s: Samples, codes: Indices) -> "Moments":
+        names = {code: str(code) for code in np.unique(codes).tolist()}
+        return cls(
+            times_s, list(map(names.__getitem__, codes.tolist())), stream_role(stream), is_trigger=True
+        )
 
 
 @dataclass(frozen=True, eq=False)

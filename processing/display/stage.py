@@ -12,7 +12,7 @@ from processing.alignment import dry_and_wet
 from processing.alignment.clock_map import ClockMap
 from processing.display.filtering import DisplayFilters
 from processing.display.lanes import Lane, traces_by_stream
-from processing.display.marks import Band, Marks, Moments, Shade, gap_band, stream_role
+from processing.display.marks import Band, Marks, Moments, Shade, gap_band
 from processing.display.stored import Activity, StoredFeed, find_activity, find_overviews, is_decimated
 from processing.errors import AnalysisError
 from processing.progress import Progress, no_progress, part
@@ -112,8 +112,8 @@ class Stage:
 
     def _markers(self, events: Sequence[Event]) -> Moments:
         times_s = np.array([event.time_s for event in events], float)
-        for name in self._to_axis:
-            own = np.array([event.stream == name for event in events], bool)
+        for name in self._to_axis.keys() & {event.stream or "" for event in events}:
+            own = np.array([event.stream == name for event in events])
             times_s[own] = self._to_axis[name](times_s[own])
         order = np.argsort(times_s, kind="stable")
         return Moments(times_s[order], [events[index].label for index in order.tolist()])
@@ -121,7 +121,7 @@ class Stage:
     def _triggers(self, stream: Stream) -> Moments:
         onsets, codes = pulses(stream.trigger_changes).T
         times_s = self._to_axis[stream.name](stream.time_s(onsets))
-        return Moments(times_s, list(map(str, codes.tolist())), stream_role(stream.name), is_trigger=True)
+        return Moments.of_pulses(stream.name, times_s, codes)
 
 
 def _clock(timeline: Timeline, name: str) -> ClockMap | None:
