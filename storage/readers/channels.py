@@ -86,7 +86,8 @@ def describe(reading: Reading, labels: Sequence[str], units: Sequence[str] | str
         if kind is Kind.UNUSED:
             is_voltage = not unit and not some_voltage and bool(_BODY_VOLTAGE.search(label))
         else:
-            is_voltage = not some_voltage or bool(position(label)) or label.casefold().startswith("eeg")
+            named_eeg = kind is not Kind.UNKNOWN or position(label) or label.casefold().startswith("eeg")
+            is_voltage = bool(named_eeg) or not some_voltage
         if scale is None and is_voltage:
             scale = _unstated_scale(reading, label, unit)
         channels.append(Channel(label, kind, MICROVOLTS) if scale else Channel(label, Kind.UNUSED, unit))

@@ -41,6 +41,7 @@ _BY_NAME = {
     ".bdf": "edf",
     ".mat": "matlab",
     ".set": "matlab",
+    ".fif": "fif",
     ".fif.gz": "fif",
     ".xdfz": "xdf",
     ".xdf.gz": "xdf",

@@ -1,6 +1,8 @@
 """The rate and the lost samples that a clock column or a counter shows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,8 +42,8 @@ def lost_samples(steps: Samples) -> Indices:
 class Pace:
     step: float
     """The mean time from one sample to the next, in the column's unit."""
-    span: float
-    """The time over which that was measured."""
+    run: float
+    """The mean number of samples between gaps, which tells how well that is known."""
     regular: bool
     """False for the times at which samples reached a computer."""
     gaps: tuple[Gap, ...]
@@ -50,7 +52,7 @@ class Pace:
         """The round rate, where the times cannot tell it from the measured one."""
         measured = 1 / (self.step * unit_s)
         common = min(_COMMON_RATES_HZ, key=lambda rate: abs(rate - measured))
-        doubt = self.step / self.span / 2
+        doubt = 0.5 / self.run
         if abs(common / measured - 1) < (max(doubt, 0.005) if host_clock or not self.regular else doubt):
             return float(common)
         return (
@@ -64,33 +66,28 @@ def find_pace(times: Table) -> Pace | None:
     """None if the times do not advance."""
     count = times.shape[0]
     # Times of a few significant digits grow coarser, so the end is looked at too.
-    steps = np.diff(times[:_PIECE])
-    if count > _PIECE:
-        steps = np.append(steps, np.diff(times[max(_PIECE, count - _PIECE) :]))
+    steps = np.append(np.diff(times[:_PIECE]), np.diff(times[max(_PIECE, count - _PIECE) :]))
     steps = steps[np.isfinite(steps)]
     if not (steps > 0).any():
         return None
-    longest = _longest_regular_step(steps)
-    regular = longest is not None
-    if longest is not None:
-        least, most = 0.0, longest
+    if (longest := _longest_regular_step(steps)) is not None:
+        jumps = _jumps(times, 0.0, longest)
+        step = _slope(times, jumps)
     else:
         burst = float(np.quantile(steps[steps > 0], 0.99, method="lower"))
         step = float(steps[np.abs(steps) <= 3 * burst].mean())
-        if not step > 0:
-            return None
         most = max(2 * burst, _LEAST_STALL_STEPS * step)
-        least = -most
-    jumps, span, spanned = _jumps(times, least, most)
-    if not regular:
-        lasting = {row: _lasting_jump(times, row, step) for row in jumps}
-        stalls = [row for row, jump in lasting.items() if abs(jump) < most / 2]
-        span, spanned = span + sum(jumps[row] for row in stalls), spanned + len(stalls)
-        jumps = {row: jump + step for row, jump in lasting.items() if abs(jump) >= most / 2}
-    if not (span > 0 and spanned >= (count - 1) / 2):
+        suspects = jumps = _jumps(times, -most, most)
+        for _ in range(2):  # Stalls bend the first slope.
+            step = _slope(times, jumps)
+            lasting = {row: _lasting_jump(times, row, step) for row in suspects}
+            jumps = {row: jump + step for row, jump in lasting.items() if abs(jump) >= most / 2}
+        step = _slope(times, jumps)
+    if not 0 < step < np.inf or len(jumps) > count / 2:
         return None
-    step = span / spanned
-    return Pace(step, span, regular, tuple(_gap(row, jump / step, regular) for row, jump in jumps.items()))
+    regular = longest is not None
+    gaps = tuple(_gap(row, jump / step, regular) for row, jump in jumps.items())
+    return Pace(step, count / (len(gaps) + 1), regular, gaps)
 
 
 def _longest_regular_step(steps: Samples) -> float | None:
@@ -107,17 +104,26 @@ def _longest_regular_step(steps: Samples) -> float | None:
     return longest if steady and not in_bursts else None
 
 
-def _jumps(times: Table, least: float, most: float) -> tuple[dict[int, float], float, int]:
-    """The steps out of bounds, by row; and the sum and number of the others."""
+def _jumps(times: Table, least: float, most: float) -> dict[int, float]:
+    """The steps out of bounds, by row."""
     jumps: dict[int, float] = {}
-    span, spanned = 0.0, 0
     for start in range(0, times.shape[0], _PIECE):
         steps = np.diff(times[start : start + _PIECE + 1])
         odd = (steps <= least) | (steps > most)
         jumps.update(zip((np.flatnonzero(odd) + start + 1).tolist(), steps[odd].tolist(), strict=True))
-        usual = steps[~odd & np.isfinite(steps)]
-        span, spanned = span + float(usual.sum()), spanned + len(usual)
-    return jumps, span, spanned
+    return jumps
+
+
+def _slope(times: Table, breaks: Iterable[int]) -> float:
+    """By least squares, with an intercept for each unbroken run."""
+    products = squares = 0.0
+    for start, stop in pairwise(sorted({*range(0, times.shape[0], _PIECE), *breaks, times.shape[0]})):
+        run = times[start:stop]
+        if len(rows := np.flatnonzero(np.isfinite(run))):
+            centred = rows - rows.mean()
+            products += float((centred * (run[rows] - run[rows[0]])).sum())
+            squares += float((centred**2).sum())
+    return products / squares if squares else 0.0
 
 
 def _lasting_jump(times: Table, row: int, step: float) -> float:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 SPACES = " "
 """The separator of a table whose columns are set apart by any run of blanks."""
 
-COMMENT_MARKS = ("#", "%")
-
+_COMMENT_MARKS = ("#", "%")
+_SPREADSHEET_ERROR = re.compile(r"#([A-ZÄÖÜ/0.]+[!?]|N/?[AV]|#{2,})")
 _MISSING = {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none"}
 _DIGITS = r"(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)"
 _NUMBER = re.compile(rf"[-+]?{_DIGITS}(?:[eE][-+]?\d+)?")
@@ -47,6 +47,13 @@ def filled(cells: list[str]) -> list[str]:
 
 def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
+
+
+def is_comment(cells: list[str]) -> bool:
+    """A row that begins with a spreadsheet's #DIV/0! or #N/A is damaged, and must not be passed over."""
+    first = cells[0] if cells else ""
+    damaged = _SPREADSHEET_ERROR.fullmatch(first.upper()) and (first.strip("#") or any(cells[1:]))
+    return first.startswith(_COMMENT_MARKS) and not damaged
 
 
 def looks_numeric(cell: str) -> bool:
@@ -97,7 +104,8 @@ def find_number_style(cells: Iterable[str]) -> NumberStyle | None:
     ]
     with_comma = [text for text in marked if "," in text]
     if not with_comma:
-        return NumberStyle(",", grouped=True) if any(x.count(".") > 1 for x in marked) else NumberStyle()
+        millions = any(x.count(".") > 1 for x in marked) and all(map(_MAYBE_GROUPS.fullmatch, marked))
+        return NumberStyle(",", grouped=True) if millions else NumberStyle()
     telling = [max(".,", key=x.rfind) for x in marked if not _MAYBE_GROUPS.fullmatch(x)]
     telling += ["." for text in with_comma if text.count(",") > 1]
     if not telling:
@@ -105,6 +113,17 @@ def find_number_style(cells: Iterable[str]) -> NumberStyle | None:
     decimal = max(".,", key=telling.count)
     other = _OTHER_MARK[decimal]
     return NumberStyle(decimal, any(other in x and (decimal in x or x.count(other) > 1) for x in marked))
+
+
+def points_may_group(columns: Iterable[list[str]]) -> bool:
+    """Whether whole numbers may have been written as 999 and 1.000, which no other way of writing gives."""
+    mixed = False
+    for cells in columns:
+        pointed = [cell for cell in cells if "." in cell]
+        if not all(map(_MAYBE_GROUPS.fullmatch, pointed)):
+            return False
+        mixed = mixed or (len(pointed) > 2 and sum(cell != "0" for cell in cells if "." not in cell) > 2)
+    return mixed
 
 
 def _tidy(cell: str) -> str:

@@ -1,6 +1,7 @@
 """Any encoding and any line ending, as blocks of whole lines that end in a line feed."""
 
 import codecs
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What `surrogateescape` makes of each byte that is not UTF-8, and that byte in code page 1252.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 # DOS ends a file with Ctrl+Z, and a power cut can leave zeros where the last writes should be.
 _END_PADDING = b"\x1a\0"
 
@@ -36,15 +39,20 @@ class Block:
 
 def decode(content: bytes) -> str:
     """UTF-8 where it is valid, which other text is hardly ever by chance; else Windows' Western code page."""
-    try:
+    if content.isascii():
         return content.decode()
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    # An accent may be stored with its letter or after it, and a label must match either way.
+    return unicodedata.normalize("NFC", content.decode(errors="surrogateescape").translate(_WESTERN))
 
 
 def code_page_is_guessed(content: bytes) -> bool:
     """µ and ° are the same byte in the common code pages, so they need no guess."""
-    return decode(content).encode() != content and not content.translate(None, b"\xb5\xb0\xa0").isascii()
+    strays = (
+        set()
+        if content.isascii()
+        else set(map(ord, content.decode(errors="surrogateescape"))) & _WESTERN.keys()
+    )
+    return bool(strays - {0xDCB5, 0xDCB0, 0xDCA0})
 
 
 def read_text(path: Path, encoding: str = "") -> str:

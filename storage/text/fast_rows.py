@@ -191,7 +191,7 @@ def _by_numpy(padded: bytes, plan: RowPlan) -> Samples | None:
             return None
         content = content.replace(b",", b".")
     try:
-        lines = content.decode("ascii").split("\n")[:-1]
+        lines = content.decode("ascii", errors="replace").split("\n")[:-1]
         if not all(map(str.strip, lines)):
             return None
         values = np.loadtxt(lines, delimiter=plan.separator, usecols=plan.numbers, comments=None, ndmin=2)

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 
@@ -13,15 +13,17 @@ from processing.errors import ReadError
 from storage.files import check_readable
 from storage.limits import MAX_CHANNELS
 from storage.text.cells import (
-    COMMENT_MARKS,
     SPACES,
     NumberStyle,
     filled,
     find_number_style,
+    is_comment,
     is_missing,
     looks_numeric,
+    points_may_group,
     split_cells,
 )
+from storage.text.dates import is_clock
 from storage.text.decoding import code_page_is_guessed, decode, line_blocks
 
 HEAD_LINES = 400
@@ -44,7 +46,7 @@ class Layout:
     encoding: str
     separator: str
     style: NumberStyle | None
-    """None where the first rows do not tell a decimal comma from a thousands mark."""
+    """None where the first rows do not tell a decimal mark from a thousands mark."""
     above: list[Row]
     """Every line before the first row of numbers."""
     header: Row
@@ -76,7 +78,13 @@ class Layout:
 
     def cells(self, column: int) -> Row:
         """What the first rows hold in one column."""
-        return [row[column] for row in self.rows if column < len(row) and row[column]]
+        return _cells(self.rows, column)
+
+    def may_hold_numbers(self, column: int) -> bool:
+        """False for a column of words, or an empty one after the last that has numbers."""
+        return column in self.numeric or (
+            column < self.numeric[-1] and all(map(is_missing, self.cells(column)))
+        )
 
     def numbers(self, column: int) -> list[float]:
         """The numbers among them."""
@@ -103,9 +111,9 @@ class Layout:
                 "a comma is both the separator and the decimal mark. Export it again with a decimal point."
             )
         if self.style is None:
-            example = next(cell for row in self.rows for cell in row if "," in cell and looks_numeric(cell))
+            example = next(x for row in self.rows for x in row if re.search("[.,]", x) and looks_numeric(x))
             raise ReadError(
-                f"{name}: the comma in '{example}' could mark decimals or thousands. Say which mark is the "
+                f"{name}: the mark in '{example}' could be for decimals or thousands. Say which mark is the "
                 "decimal one (--decimal comma, or point), or save the file without thousands marks."
             )
         return self.style
@@ -115,14 +123,14 @@ def find_layout(path: Path, *, encoding: str = "", decimal: str = "") -> Layout:
     """`encoding` and `decimal` are for files that do not show their own."""
     head = _head(path, encoding)
     lines = [decode(line) for line in head]
-    sample = [x for x in lines if re.search(r"\d", x) and not x.lstrip('" ').startswith(COMMENT_MARKS)]
+    sample = [x for x in lines if re.search(r"\d", x) and not x.lstrip('" ').startswith(("#", "%"))]
     separator = _find_separator(sample[-_SAMPLE_ROWS:])
     table = [split_cells(line, separator) for line in lines]
     numeric = _numeric_columns([split_cells(line, separator) for line in sample[-_SAMPLE_ROWS:]])
     start = _first_row(table, numeric)
     if start is None:
         raise NotATable(f"{path.name} holds no rows of numbers. Check that it is the right file, and whole.")
-    rows = [row for row in table[start:] if any(row) and not row[0].startswith(COMMENT_MARKS)]
+    rows = [row for row in table[start:] if any(row) and not is_comment(row)]
     rows = rows[: _SAMPLE_ROWS * 2] if len(numeric) > 8 else rows
     if (width := _usual_width(rows)) > 2 * MAX_CHANNELS:
         raise ReadError(
@@ -132,8 +140,14 @@ def find_layout(path: Path, *, encoding: str = "", decimal: str = "") -> Layout:
     header, units = _find_header(table[:start], numeric, width)
     numbers = (row[column] for row in rows for column in numeric if column < len(row))
     style = NumberStyle(decimal, grouped=True) if decimal else find_number_style(numbers)
+    if not decimal and style == NumberStyle() and points_may_group(map(partial(_cells, rows), numeric)):
+        style = None
     guessed = any(map(code_page_is_guessed, head))
     return Layout(path, encoding, separator, style, table[:start], header, units, rows, numeric, guessed)
+
+
+def _cells(rows: list[Row], column: int) -> Row:
+    return [row[column] for row in rows if column < len(row) and row[column]]
 
 
 def _head(path: Path, encoding: str) -> list[bytes]:
@@ -185,7 +199,17 @@ def _first_row(table: list[Row], numeric: list[int]) -> int | None:
     found = list(islice((index for index, row in enumerate(table) if _is_row(row, numeric)), 2))
     if len(found) == 2 and _numbers_its_columns(table[found[0]], table[found[1]]):
         return found[1]
+    if found and found[0] and _is_damaged_row(table[found[0] - 1], table[found[0] :][:_SAMPLE_ROWS]):
+        return found[0] - 1
     return found[0] if found else None
+
+
+def _is_damaged_row(row: Row, below: list[Row]) -> bool:
+    """A first row with a bad cell must be reported, not taken for the header."""
+    measured = any((looks_numeric(cell) and not cell.isdecimal()) or is_clock(cell) for cell in row)
+    repeated = any(cell in _cells(below, column) for column, cell in enumerate(row))
+    alike = len(row) == len(below[0]) and list(map(bool, row)) == list(map(bool, below[0]))
+    return (measured or repeated) and alike and not is_comment(row)
 
 
 def _is_row(row: Row, numeric: list[int]) -> bool:
@@ -193,7 +217,7 @@ def _is_row(row: Row, numeric: list[int]) -> bool:
     numbers = sum(map(looks_numeric, cells))
     words = sum(not is_missing(cell) for cell in cells) - numbers
     wide = len(cells) > len(numeric) / 2
-    return wide and numbers > words and not row[0].startswith(COMMENT_MARKS)
+    return wide and numbers > words and not is_comment(row)
 
 
 def _numbers_its_columns(row: Row, following: Row) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from processing.stream import Samples
-from storage.text.cells import COMMENT_MARKS, NumberStyle, filled, is_missing, looks_numeric, split_cells
+from storage.text.cells import NumberStyle, filled, is_comment, looks_numeric, split_cells
 from storage.text.dates import clock_seconds
 from storage.text.decoding import Block, decode
 
@@ -68,7 +68,7 @@ def parse_plainly(block: Block, plan: RowPlan) -> Rows:
 
 
 def _is_blank(cells: list[str]) -> bool:
-    return not any(cells) or (cells[0].startswith(COMMENT_MARKS) and not is_missing(cells[0]))
+    return not any(cells) or is_comment(cells)
 
 
 def _parse_row(cells: list[str], plan: RowPlan) -> tuple[list[float], tuple[str, ...]]:

@@ -1,6 +1,7 @@
 """FIF, through MNE-Python."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -51,10 +52,7 @@ def _read(reading: Reading) -> Session:
         for column, channel in zip(kept, columns.channels, strict=True)
     )
     builder = StreamBuilder(reading, replace(columns, channels=channels))
-    step = max(1, BLOCK_BYTES // (4 * len(types)))
-    for start in range(0, raw.n_times, step):
-        reading.progress(start / raw.n_times)
-        block = raw.get_data(start=start, stop=start + step, verbose="warning").T
+    for block in _blocks(reading, raw):
         builder.add(block[:, kept], None if trigger is None else block[:, trigger])
     stream = builder.finish(rate_hz, mains_hz=raw.info["line_freq"])
     annotations = [
@@ -63,6 +61,22 @@ def _read(reading: Reading) -> Session:
     date, subject = raw.info["meas_date"], (raw.info["subject_info"] or {}).get("his_id", "")
     session = recording([stream], annotations, started=date.isoformat() if date else "", subject=subject)
     return replace(session, bad_channels=tuple(BadChannel(stream.name, label) for label in raw.info["bads"]))
+
+
+def _blocks(reading: Reading, raw: Any) -> Iterator[Any]:
+    """The last buffer of a cut file is counted but cannot be read, so blocks shrink to stop before it."""
+    start, step = 0, max(1, BLOCK_BYTES // (4 * len(raw.ch_names)))
+    while start < raw.n_times and step:
+        reading.progress(start / raw.n_times)
+        try:
+            block = raw.get_data(start=start, stop=start + step, verbose="warning").T
+        except ValueError:
+            step //= 2
+        else:
+            start += len(block)
+            yield block
+    if start < raw.n_times:
+        reading.warn_of_cut(start / raw.info["sfreq"])
 
 
 def _unit(raw: Any, column: int, kind: str) -> str:

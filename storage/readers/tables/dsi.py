@@ -42,7 +42,11 @@ def read(reading: Reading, layout: Layout) -> Session:
     rate_hz = (
         header_number(facts["sample frequency"]) if "sample frequency" in facts else reading.given_rate_hz()
     )
-    signals = [column for column, name in enumerate(layout.names) if name and name not in _NO_SIGNALS]
+    signals = [
+        column
+        for column, name in enumerate(layout.names)
+        if name and name not in _NO_SIGNALS and layout.may_hold_numbers(column)
+    ]
     clock, clock_step = ("time offset", _TICKS_A_SECOND / rate_hz) if halved else ("time", 1 / rate_hz)
     extras = {
         name: c for name in (clock, "trigger", "adc sequence") if (c := layout.column(name)) is not None
@@ -104,9 +108,8 @@ def _facts(layout: Layout) -> dict[str, str]:
     facts = {}
     for row in map(filled, layout.above):
         if row and row[0].startswith("#"):
-            key, _, value = row[0].partition("=")
-            words = re.sub(r"\(.*\)|[#:_]", " ", key).casefold().split()
-            facts[" ".join(words)] = ",".join(filter(None, [value.strip(), *row[1:]]))
+            key, value, *_ = *re.split(r"[=:,]", ",".join(row), maxsplit=1), ""
+            facts[" ".join(re.sub(r"\(.*\)|[#_]", " ", key).casefold().split())] = value.strip(", ")
     return facts
 
 

@@ -164,7 +164,7 @@ def read_rows(
 
 
 def _split_unit(title: str) -> tuple[str, str]:
-    match = _UNIT.fullmatch(title.strip())
+    match = _UNIT.fullmatch(title.strip().replace("\uff08", "(").replace("\uff09", ")"))
     if not match:
         return title.strip(), ""
     label, unit = match[1], match[2] or match[3]

@@ -13,10 +13,9 @@ _RAW = "raw "
 
 
 def fits(reading: Reading, layout: Layout) -> bool:
-    names = layout.names
-    return names[:1] in (["timestamp"], ["timestamps"]) and (
-        tuple(names[1:5]) == _SITES or all(_RAW + site in names for site in _SITES)
-    )
+    names = set(layout.names)
+    sites = names >= set(_SITES) or names >= {_RAW + site for site in _SITES}
+    return bool(names & {"timestamp", "timestamps"}) and sites and (len(names) < 10 or _RAW + "tp9" in names)
 
 
 def read(reading: Reading, layout: Layout) -> Session:

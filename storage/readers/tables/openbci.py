@@ -34,9 +34,9 @@ def read(reading: Reading, layout: Layout) -> Session:
     signals = signals or list(range(1, 1 + _channel_count(layout, facts)))
     labels = [f"EXG Channel {number}" for number in range(len(signals))]
     builder = StreamBuilder(reading, describe(reading, labels, "uV"))
-    marker = layout.column("marker channel", "marker")
-    plan = plan_rows(layout, [0, *signals, *([] if marker is None else [marker])])
-    counter = _Counter(layout.numbers(0), cyton=len(signals) > 4)
+    index, marker = layout.column("sample index") or 0, layout.column("marker channel", "marker")
+    plan = plan_rows(layout, [index, *signals, *([] if marker is None else [marker])])
+    counter = _Counter(layout.numbers(index), cyton=len(signals) > 4)
     for rows in parse_rows(layout, plan, reading.warnings.append, reading.progress):
         values = rows.values
         builder.add(

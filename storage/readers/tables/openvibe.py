@@ -1,8 +1,8 @@
 """OpenViBE's CSV: `Time:128Hz,Epoch,...` since version 2, and `Time (s);...;Sampling Rate` before."""
 
+import math
 import re
-
-import numpy as np
+from itertools import zip_longest
 
 from processing.session import Session
 from storage.readers.annotations import Annotation, recording
@@ -20,27 +20,41 @@ _NO_SIGNALS = ("", "epoch", "sampling rate", *_EVENT_COLUMNS)
 
 
 def fits(reading: Reading, layout: Layout) -> bool:
-    names = layout.names or [""]
-    return bool(_TIME.fullmatch(names[0])) or (names[0] == "time (s)" and names[-1] == "sampling rate")
+    return any(map(_TIME.fullmatch, layout.names)) or {"time (s)", "sampling rate"} <= set(layout.names)
 
 
 def read(reading: Reading, layout: Layout) -> Session:
     reading.format = "OpenViBE CSV"
-    stated = _TIME.fullmatch(layout.names[0])
-    rate_hz = header_number(stated[1] if stated else "".join(layout.cells(len(layout.names) - 1)[:1]))
-    signals = [column for column, name in enumerate(layout.names) if column and name not in _NO_SIGNALS]
-    texts = [column for name in _EVENT_COLUMNS if (column := layout.column(name)) is not None]
+    time = next(c for c, name in enumerate(layout.names) if _TIME.fullmatch(name) or name == "time (s)")
+    stated = _TIME.fullmatch(layout.names[time])
+    rate_hz = header_number(
+        stated[1] if stated else "".join(layout.cells(layout.names.index("sampling rate"))[:1])
+    )
+    signals = [
+        column
+        for column, name in enumerate(layout.names)
+        if column != time and name not in _NO_SIGNALS and layout.may_hold_numbers(column)
+    ]
+    texts = {name: column for name in _EVENT_COLUMNS if (column := layout.column(name)) is not None}
     builder = StreamBuilder(reading, describe(reading, [layout.header[column] for column in signals]))
-    steps, start_s, annotations = Steps(1 / rate_hz), np.nan, []
-    plan = plan_rows(layout, [0, *signals], texts if len(texts) == len(_EVENT_COLUMNS) else [])
+    steps, annotations = Steps(1 / rate_hz), []
+    start_s = layout.check_numbers_are_clear().parse(layout.rows[0][time])
+    if math.isnan(start_s):
+        raise ValueError("its first row has no time")
+    plan = plan_rows(layout, [time, *signals], list(texts.values()))
     for rows in parse_rows(layout, plan, reading.warnings.append, reading.progress):
-        start_s = rows.values[0, 0] if np.isnan(start_s) and len(rows.values) else start_s
         builder.add(rows.values[:, 1:], lost=lost_samples(steps(rows.values[:, 0])))
         for _, cells in rows.notes:
-            # Several events of one row are joined by colons.
-            for code, date, duration in zip(*(cell.split(":") for cell in cells), strict=True):
-                label = f"{header_number(code):.0f}"
-                annotations.append(
-                    Annotation(header_number(date) - start_s, label, header_number(duration or "0"))
-                )
+            annotations += _events(dict(zip(texts, cells, strict=True)), start_s)
     return recording([builder.finish(rate_hz)], annotations)
+
+
+def _events(cells: dict[str, str], start_s: float) -> list[Annotation]:
+    """Several events of one row are joined by colons."""
+    codes, dates, durations = (cells.get(name, "").split(":") for name in _EVENT_COLUMNS)
+    return [
+        Annotation(
+            header_number(date) - start_s, f"{header_number(code):.0f}", header_number(duration or "0")
+        )
+        for code, date, duration in zip_longest(codes, dates, durations, fillvalue="")
+    ]

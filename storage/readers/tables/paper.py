@@ -45,7 +45,7 @@ def read(reading: Reading, layout: Layout) -> Session:
 
 
 def _is_headset(layout: Layout) -> bool:
-    if layout.numeric[-1:] != [_HEADSET_WIDTH - 1]:
+    if _HEADSET_WIDTH not in (layout.numeric[-1] + 1, layout.width):
         return False
     steps = [later - earlier for earlier, later in pairwise(layout.numbers(_TICKS))]
     return bool(steps) and median_low(steps) == _TICKS_A_SAMPLE
