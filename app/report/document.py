@@ -77,7 +77,8 @@ class Document:
 
 def sheet_section(title: str, sheet: Sheet, said: Iterable[str] = (), *, whole: bool = False) -> Section:
     """Without the warnings already `said`. Unless `whole`, figures of dozens of plots are cut short."""
-    main, *others = sheet.pages or (Page("", ()),)
+    pages = [x if x.title in title else replace(x, title=f"{title}: {x.title}") for x in sheet.pages]
+    main, *others = pages or (Page("", ()),)
     if len(main.plots) > MOST_PLOTS and not whole:
         caption = f"{main.caption} These are the first {MOST_PLOTS} of {len(main.plots)} plots."
         main = replace(main, plots=main.plots[:MOST_PLOTS], caption=caption)
@@ -90,7 +91,7 @@ def sheet_section(title: str, sheet: Sheet, said: Iterable[str] = (), *, whole: 
             Paragraph(sheet.finding),
             notes("Warnings", [warning for warning in sheet.warnings if warning not in known]),
             main,
-            *sheet.grids,
+            *map(_without_blank_columns, sheet.grids),
             *(page for page in others if page not in long),
             Paragraph(
                 left_out and f"Left out for length: {left_out}. The Analysis tab has them.", small=True
@@ -116,6 +117,12 @@ def cell_texts(grid: Grid) -> tuple[list[list[str]], list[bool]]:
         return str(cell).replace("-", "−") if in_numbers and _NUMBERS.fullmatch(str(cell)) else str(cell)
 
     return [list(map(text, row, numeric)) for row in grid.rows], numeric
+
+
+def _without_blank_columns(grid: Grid) -> Grid:
+    kept = [index for index in range(len(grid.header)) if any(row[index] != "" for row in grid.rows)]
+    rows = tuple(tuple(row[index] for index in kept) for row in grid.rows)
+    return Grid(grid.title, tuple(grid.header[index] for index in kept), rows)
 
 
 def _has_content(block: Block) -> bool:

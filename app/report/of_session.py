@@ -49,7 +49,12 @@ def session_document(
     if not any(stream.sample_count for stream in session.streams):
         raise AnalysisError("The session holds no samples, so there is nothing to report.")
     analysed, failures = _analyse(read_directly(session), source, presets, pairs, progress)
-    findings = tuple(f"{x.preset.title}: {x.sheet.finding}" for x in analysed if x.sheet.finding)
+    findings = tuple(
+        f"{x.preset.title}: {x.sheet.finding}"
+        + " Read its warnings before quoting this." * bool(set(x.sheet.warnings) - set(session.warnings))
+        for x in analysed
+        if x.sheet.finding
+    )
     finding = (
         Points("", findings or ("No analysis could be made of this session.",)),
         Points("Limits", _limits(session, analysed)),
@@ -121,7 +126,6 @@ def _run(session: Session, preset: Preset, pairs: Sequence[Pair], progress: Prog
 
 def _limits(session: Session, analysed: Sequence[_Analysed]) -> tuple[str, ...]:
     compared = [pair for x in analysed for pair in x.result.signals if pair.dry and pair.wet]
-    warned = [x.preset.title for x in analysed if set(x.sheet.warnings) - set(session.warnings)]
     said = [SIMULATED_LIMIT] * session.simulated
     said.append(
         "One session supports a claim about that session only. Whether dry is equivalent to wet takes a "
@@ -141,6 +145,4 @@ def _limits(session: Session, analysed: Sequence[_Analysed]) -> tuple[str, ...]:
         )
     if session.warnings:
         said.append("The recording has warnings: see Set-up.")
-    if warned:
-        said.append(f"Read the warnings under: {', '.join(warned)}.")
     return tuple(said)

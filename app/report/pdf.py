@@ -137,16 +137,16 @@ class _Flow:
                 self._table_head(table, f"{title} (continued)")
             self._table_row(table, row)
         if table.header:
-            self._canvas.rule(LEFT, RIGHT, self._y + 1, 0.6, INK)
+            self._canvas.rule(LEFT, LEFT + table.width, self._y + 1, 0.6, INK)
             self._y += 5
 
     def _table_head(self, table: Table, title: str) -> None:
         if table.header:
             self.text(title, SMALL, bold=True)
-            self._canvas.rule(LEFT, RIGHT, self._y + 1, 0.6, INK)
+            self._canvas.rule(LEFT, LEFT + table.width, self._y + 1, 0.6, INK)
             self._y += 2
             self._table_row(table, table.header, is_header=True)
-            self._canvas.rule(LEFT, RIGHT, self._y, 0.3, INK)
+            self._canvas.rule(LEFT, LEFT + table.width, self._y, 0.3, INK)
             self._y += 1
 
     def _table_row(self, table: Table, row: TableRow, *, is_header: bool = False) -> None:

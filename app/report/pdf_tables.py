@@ -10,7 +10,7 @@ from app.report.document import Facts, cell_texts
 from processing.sheet import Grid
 
 TEXT_SIZE, LINE = 7.0, 9.2
-_GAP = 9.0
+_GAP, _WIDEST_GAP = 9.0, 60.0
 _NAME_WIDTH = 100.0
 _MOST_LINES = 60  # A row must fit on one sheet.
 _UNBROKEN_WIDTH = 70.0
@@ -46,6 +46,10 @@ class Table:
     rows: list[TableRow]
     header: TableRow | None = None
 
+    @property
+    def width(self) -> float:
+        return self.columns[-1].left + self.columns[-1].width
+
     @classmethod
     def of_grid(cls, grid: Grid, lettering: Lettering) -> "Table":
         rows, numeric = cell_texts(grid)
@@ -78,7 +82,7 @@ def _columns(texts: Sequence[Sequence[str]], numeric: Sequence[bool]) -> list[Co
         lacking = [max(0.0, want - has) for want, has in zip(wanted, widths, strict=True)]
         share = min(1.0, max(room - sum(widths), 0.0) / (sum(lacking) or 1.0))
         widths = [has + share * lack for has, lack in zip(widths, lacking, strict=True)]
-    gap = _GAP + (room - sum(widths)) / max(len(texts) - 1, 3)
+    gap = min(_GAP + (room - sum(widths)) / max(len(texts) - 1, 1), _WIDEST_GAP)
     return [
         Column(sum(widths[:index]) + index * gap, widths[index], "right" if numeric[index] else "left")
         for index in range(len(texts))

@@ -17,7 +17,8 @@ from storage.exports.annotations import Annotation, one_line
 from storage.exports.recording import Recording
 from storage.exports.staging import Staging
 from storage.exports.tables import inert
-from storage.exports.writers.fif import to_raw
+from storage.exports.writers import brainvision
+from storage.exports.writers.fif import channel_type, to_raw
 
 _DESCRIPTION = "dataset_description.json"
 _READMES = ("README", "README.md", "README.rst", "README.txt")
@@ -29,6 +30,8 @@ _CHANNEL_COLUMNS = {
 
 def write(recording: Recording, staging: Staging) -> list[str]:
     place, said = _place(recording, staging)
+    if "eeg" not in map(channel_type, recording.channels):
+        return said + _write_as_source(recording, place, staging)
     staging.path(place.fpath.relative_to(staging.folder))
     scans = mne_bids.BIDSPath(place.subject, place.session, suffix="scans", extension=".tsv", root=place.root)
     for name in (_DESCRIPTION, *_READMES, "participants.tsv", "participants.json"):
@@ -60,6 +63,13 @@ def write(recording: Recording, staging: Staging) -> list[str]:
     _describe_recording(place, recording)
     _describe_channels(place, recording)
     return said
+
+
+def _write_as_source(recording: Recording, place: Any, staging: Staging) -> list[str]:
+    """BIDS has no EEG file without EEG in it, but lets sourcedata hold anything."""
+    name = Path("sourcedata", place.fpath.stem.removesuffix("_eeg"))
+    brainvision.write(replace(recording, name=str(name)), staging)
+    return [f"'{recording.name}' has no EEG channel, so it is kept as {name}.vhdr."]
 
 
 def _place(recording: Recording, staging: Staging) -> tuple[Any, list[str]]:

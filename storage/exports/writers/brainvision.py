@@ -26,8 +26,8 @@ def write(recording: Recording, staging: Staging) -> list[str]:
             resolution=1.0,
             events=[_marker(annotation, recording) for annotation in recording.annotations],
             meas_date=recording.start,
-            fname_base=recording.name,
-            folder_out=staging.folder,
+            fname_base=header.stem,
+            folder_out=header.parent,
         )
     with header.open("a", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in _comment(recording))

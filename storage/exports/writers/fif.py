@@ -23,7 +23,7 @@ def write(recording: Recording, staging: Staging) -> list[str]:
 
 def to_raw(recording: Recording) -> Any:
     labels = recording.labels(wanted=(_storable(channel.label) for channel in recording.channels))
-    types = [_channel_type(channel) for channel in recording.channels]
+    types = [channel_type(channel) for channel in recording.channels]
     has_trigger = recording.trigger is not None
     info = mne.create_info(
         labels + [TRIGGER] * has_trigger, recording.rate_hz, types + ["stim"] * has_trigger, verbose="error"
@@ -49,7 +49,7 @@ def to_raw(recording: Recording) -> Any:
     return raw.set_annotations(mne.Annotations(onsets_s, durations_s, texts), verbose="error")
 
 
-def _channel_type(channel: Channel) -> str:
+def channel_type(channel: Channel) -> str:
     return "eeg" if channel.unit == MICROVOLTS and channel.kind is not Kind.UNUSED else "misc"
 
 

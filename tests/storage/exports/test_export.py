@@ -46,7 +46,9 @@ def one_stream(count=1000, rate_hz=RATE, signals=None, **stream):
 
 
 def read_back(folder, name="dry"):
-    (path,) = (p for p in folder.rglob(f"*{name}*") if p.suffix in (".edf", ".bdf", ".vhdr", ".fif"))
+    (path,) = (
+        p for p in folder.rglob("*") if re.fullmatch(rf"(.*acq-)?{name}(_eeg)?\.(edf|bdf|vhdr|fif)", p.name)
+    )
     if path.parent == folder:
         return mne.io.read_raw(path, verbose="error")
     return mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(path), verbose="error")
@@ -112,7 +114,9 @@ def test_a_real_recording_comes_back_within_a_twentieth_of_a_microvolt(wetdry, d
 def test_a_real_recordings_triggers_come_back_on_their_samples(wetdry, data, tmp_path, format):
     source = data / "dsi_edf" / "dsi7_2026_triggers_raw.edf"
     expected = mne.find_events(mne.io.read_raw(source, verbose="error"), verbose="error")
-    assert wetdry("export", "--dry", source, "--format", format, "-o", tmp_path).status == 0
+    files = wetdry("export", "--dry", source, "--format", format, "-o", tmp_path, "--json").json["files"]
+    (motion,) = (x for x in files if "Hz" in Path(x).name and x.endswith((".edf", ".bdf", ".vhdr", ".fif")))
+    assert mne.io.read_raw(motion, verbose="error").ch_names == ["Ax", "Ay", "Az"]
     assert events(read_back(tmp_path)) == {
         str(code): expected[expected[:, 2] == code, 0].tolist() for code in set(expected[:, 2])
     }
