@@ -1,5 +1,7 @@
 """Every analysis on a stored, simulated session of 45 minutes that holds every protocol.
 
+The classifier, the impedance spectrum and the bench test each get as long a recording of their own kind.
+
 Its time must also grow no faster than the session's length, and its memory not with channels that it does
 not use. Times are the processor's, from opening the file to the laid-out result.
 """
@@ -19,6 +21,7 @@ from app.analysis import run_preset
 from app.presets import Preset, load_method
 from app.simulation import simulate
 from benchmarks.common import Row, is_quick, medians, print_rows
+from devices.simulation import truth
 from processing.analysis import KINDS, load_analysis
 from processing.errors import AnalysisError
 from processing.pairs import Pair
@@ -37,8 +40,8 @@ CHANGES: dict[str, dict[str, Any]] = {
     "spectrum": {"span_s": [0, 1e6]},
     "impedance": {"resistor_kohm": 10, "across_resistor": "R"},
     "bench": {"input_uv": 200},
+    "timing": {"channel": truth.PHOTODIODE},  # A search for it would use every spare channel.
 }
-ON_THE_BENCH = ("impedance", "bench")
 TONES_HZ, TONE_S, BENCH_RATE_HZ = np.geomspace(1, 150, 15), 16, 600
 
 
@@ -63,6 +66,11 @@ def battery(folder: Path, times: int) -> Session:
     path.write_text(f'protocol = "battery"\nparts = {list(parts)}\n')
     changes = {f"{name}.{key}": x for name, own in parts.items() for key, x in (own | {"ready_s": 1}).items()}
     return simulate(str(path), 1, changes)
+
+
+def mental_tasks(times: int) -> Session:
+    """The usual protocol, of five minutes, `times` over: the most that the classifier can be given."""
+    return simulate("mental-tasks", 1, {"rounds": 5 * times})
 
 
 def bench_session(times: int) -> Session:
@@ -121,11 +129,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         subject, bench = (stored(folder, make, longer) for make in (partial(battery, folder), bench_session))
+        own = {"impedance": bench, "bench": bench, "classify": stored(folder, mental_tasks, longer)}
         minutes = [read_session(path).streams[0].duration_s / 60 for path in subject[::2]]
         for kind in KINDS:
             preset = load_method(load_analysis(kind).preset, changes=CHANGES.get(kind))
-            paths = bench if kind in ON_THE_BENCH else subject
-            on_short, on_wide, on_long = (partial(analyse, path, preset) for path in paths)
+            on_short, on_wide, on_long = (partial(analyse, path, preset) for path in own.get(kind, subject))
             on_short()  # Imports are start-up's cost.
             short_s, long_s = medians(
                 on_short, on_long, repeats=1 if kind == "classify" else repeats, clock=time.process_time

@@ -67,7 +67,8 @@ class Excerpt:
             ends = run[: len(taper)], run[-len(taper) :]
             head, tail = (end @ taper if len(end) == len(taper) else end.mean() for end in ends)
             output[start:stop] = run + (level - head)
-            output[stop:resume] = level = level + tail - head
+            level += float(tail - head)
+            output[stop:resume] = level
         output[:1], output[-1:] = 0.0, level  # A zero-phase filter mirrors the signal in these two.
         return output
 

@@ -22,7 +22,6 @@ from processing.stream import Samples
 from processing.timeline import Timeline
 
 LEAST_S = 5.0
-_NAMED = 6
 SYSTEMS = (Role.DRY, Role.WET)
 ROLES = (*SYSTEMS, Role.CONTROL)
 Traces = dict[Role, Trace]
@@ -34,18 +33,10 @@ class Reader:
     def __init__(self, session: Session, artifacts: str) -> None:
         self.timeline, self.artifacts = Timeline(session), artifacts
         self.warnings: list[str] = []
-        self._said: dict[str, tuple[int, dict[str, None]]] = {}
 
     def warn(self, who: Iterable[str], message: str) -> None:
-        """`who` is the pair's name, then perhaps a role and a part's label. Pairs share a like warning."""
-        name, *rest = (word for index, word in enumerate(who) if not index or word != WHOLE)
-        ending = "".join(f", {word}" for word in rest) + f": {message}"
-        if ending not in self._said:
-            self._said[ending] = len(self.warnings), {}
-            self.warnings.append("")
-        place, names = self._said[ending]
-        names[name] = None
-        self.warnings[place] = _listed(list(names)) + ending
+        """`who` is the pair's name, then perhaps a role and a part's label."""
+        self.warnings.append(f"{', '.join(word for word in who if word != WHOLE)}: {message}")
 
     def read(self, pair: Pair, part: Part, progress: Progress, roles: Sequence[Role] = SYSTEMS) -> Traces:
         located = locate_pair(self.timeline.session, pair)
@@ -165,11 +156,6 @@ class Reader:
             float(recorded.mean()),
             float(recorded.std(ddof=1)),
         )
-
-
-def _listed(names: Sequence[str]) -> str:
-    *first, last = names if len(names) <= _NAMED else [*names[:_NAMED], f"{len(names) - _NAMED} more"]
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _too_short(seconds: float) -> str:

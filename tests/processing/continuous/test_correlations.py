@@ -205,7 +205,8 @@ def test_canonical_correlations_are_the_cosines_of_scipys_subspace_angles():
     assert found.chance_r < 0.1
 
 
-def test_pairs_share_a_like_warning():
-    result = run(one_amplifier(*neighbours(10)), "correlation", *(f"P{n}=D" for n in range(9)))
-    assert len(result.warnings) == 1
-    assert result.warnings[0].startswith("P0, P1, P2, P3, P4, P5 and 3 more: a comparison needs two")
+def test_one_signal_alone_has_its_amplitude_but_no_r():
+    result = run(one_amplifier(20 * np.sin(2 * np.pi * 10 * times_s())), "correlation", "P=D")
+    pair = result.pairs[0]
+    assert (pair.r, pair.wet, pair.dry.rms_uv) == (None, None, pytest.approx(20 / 2**0.5, rel=0.005))
+    assert warns(result, "needs two signals")
