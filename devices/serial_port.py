@@ -41,6 +41,10 @@ class SerialPort:
                     return first + self._port.read(self._port.in_waiting)
             return self._port.read(self._port.in_waiting)
 
+    def read_or_quiet(self, timeout_s: float) -> bytes | None:
+        """Like `read`, but None if it did wait and nothing came."""
+        return self.read(timeout_s) or (None if timeout_s >= _POLL_S else b"")
+
     def read_until(self, complete: Callable[[bytes], bool], timeout_s: float, clock: Clock) -> bytes | None:
         """A reply, or None if it is not complete in time."""
         reply, deadline = b"", clock() + timeout_s

@@ -7,7 +7,7 @@ T = TypeVar("T")
 
 
 class FrameFinder:
-    """A frame counts once the next one's sync follows it.
+    """A frame counts once the next one's sync follows it, or the link falls quiet at its end.
 
     One that lost bytes is made up to size by its successor, and a sync or a footer alone would often pass it.
     """
@@ -17,8 +17,10 @@ class FrameFinder:
         self.waiting = b""
         self._skipped = False
 
-    def feed(self, data: bytes) -> list[tuple[bytes, bool]]:
-        """Each frame, and whether bytes were skipped before it."""
+    def feed(self, data: bytes | None) -> list[tuple[bytes, bool]]:
+        """Each frame, and whether bytes were skipped before it. None stands for a quiet spell."""
+        if data is None:
+            return self._last_before_quiet()
         buffer, position, frames = self.waiting + data, 0, []
         last_start = len(buffer) - self._size - len(self._sync)
         while position <= last_start:
@@ -32,6 +34,19 @@ class FrameFinder:
                 position, self._skipped = found if found >= 0 else last_start + 1, True
         self.waiting = buffer[position:]
         return frames
+
+    def _last_before_quiet(self) -> list[tuple[bytes, bool]]:
+        """Or it would come after an outage, and be taken for a sample of that later time."""
+        frame = self.waiting
+        if (
+            self._skipped
+            or len(frame) != self._size
+            or not frame.startswith(self._sync)
+            or not self._is_sound(frame)
+        ):
+            return []
+        self.waiting = b""
+        return [(frame, False)]
 
 
 class CountCheck(Generic[T]):

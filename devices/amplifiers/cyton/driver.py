@@ -76,7 +76,7 @@ class CytonDriver(Driver):
         return self._info
 
     def read(self, timeout_s: float) -> list[Packet]:
-        data = self._board.port.read(timeout_s)
+        data = self._board.port.read_or_quiet(timeout_s)
         rows, counts = self._decoder.feed(data)
         if not len(counts):
             return []

@@ -29,7 +29,7 @@ class CytonDecoder:
         self._trigger_pin = trigger_pin
         self._previous = b""
 
-    def feed(self, data: bytes) -> tuple[Rows, Indices]:
+    def feed(self, data: bytes | None) -> tuple[Rows, Indices]:
         """The samples, and the count of each."""
         counted = self._check.feed([(packet[1], packet) for packet, _ in self.finder.feed(data)])
         packets = [packet for _, packet in counted]

@@ -30,7 +30,8 @@ class FrameDecoder(ABC):
     def waiting(self) -> bytes:
         """The bytes of a frame that is not yet whole."""
 
-    def feed(self, data: bytes, now_s: float) -> list[Chunk]:
+    def feed(self, data: bytes | None, now_s: float) -> list[Chunk]:
+        """None stands for a spell in which nothing came."""
         found = self._find(data)
         if "counter" in self._format.layout:
             counted = self._check.feed([(self._count(frame), frame) for frame, _ in found])
@@ -48,7 +49,7 @@ class FrameDecoder(ABC):
         return Rows(samples.astype(np.float32), None if trigger is None else trigger_codes(trigger)).cut(lost)
 
     @abstractmethod
-    def _find(self, data: bytes) -> list[tuple[Any, bool]]:
+    def _find(self, data: bytes | None) -> list[tuple[Any, bool]]:
         """Each sound frame, and whether something unreadable came before it."""
 
     @abstractmethod
@@ -69,7 +70,7 @@ class BinaryDecoder(FrameDecoder):
     def waiting(self) -> bytes:
         return self._finder.waiting
 
-    def _find(self, data: bytes) -> list[tuple[bytes, bool]]:
+    def _find(self, data: bytes | None) -> list[tuple[bytes, bool]]:
         return self._finder.feed(data)
 
     def _is_sound(self, frame: bytes) -> bool:
@@ -120,8 +121,8 @@ class TextDecoder(FrameDecoder):
     def waiting(self) -> bytes:
         return self._line
 
-    def _find(self, data: bytes) -> list[tuple[list[float], bool]]:
-        *lines, rest = _LINE_END.split(self._line + data)
+    def _find(self, data: bytes | None) -> list[tuple[list[float], bool]]:
+        *lines, rest = _LINE_END.split(self._line + (data or b""))
         self._line = rest[: self._longest_line + 1]
         if lines and self._in_first_line:
             lines, self._in_first_line = lines[1:], False

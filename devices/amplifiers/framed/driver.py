@@ -76,7 +76,7 @@ class FramedSerialDriver(Driver):
         if self._port is None:
             raise DeviceError("The serial amplifier is not connected. Connect it first.")
         packets, self._first_packets = self._first_packets, []
-        return [*(packets or self._decoder.feed(self._port.read(timeout_s), self.clock()))]
+        return [*(packets or self._decoder.feed(self._port.read_or_quiet(timeout_s), self.clock()))]
 
     def close(self) -> None:
         if self._port:

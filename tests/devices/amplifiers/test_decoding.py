@@ -249,3 +249,11 @@ def test_lsl_stamps_count_a_loss_only_when_they_have_run_steadily():
 )
 def test_a_damaged_count_costs_one_sample_and_not_a_whole_turn(counts, kept):
     assert [count for count, _ in CountCheck(256).feed([(count, None) for count in counts])] == kept
+
+
+@pytest.mark.parametrize("kind", [Cyton, Binary])
+def test_the_last_frame_before_a_quiet_spell_is_not_held_over_it(kind):
+    decoder, frames = kind(), kind.frames()
+    assert len(decoder.feed(b"".join(frames[:5]))) == 4
+    assert len(decoder.feed(None)) == 1
+    assert decoder.feed(frames[5][:-1]) + decoder.feed(None) + decoder.feed(None) == []
