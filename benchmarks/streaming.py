@@ -1,6 +1,6 @@
 """Both simulated amplifiers in the Live tab for ten minutes: the frame rate, and whether memory grows.
 
-The running ERP gathers up to five minutes of the pairs' channels, so the second half is what must be flat.
+The running ERP first gathers two minutes of the pairs' channels, and memory must be flat from then on.
 It reads memory from /proc, so it needs Linux.
 """
 
@@ -37,28 +37,17 @@ def main() -> None:
             between_ms = 1000 * (time.perf_counter() - start_s) / len(painted.times_s)
             parts.append((between_ms, resident_mib("self"), resident_mib(recorder.process_id)))
     between_ms, *memories = np.transpose(parts)
+    worst = f"Time between frames, in the worst {seconds / PARTS:g} s"
     rows = [
-        Row(
-            f"Time between frames, in the worst {seconds / PARTS:g} s",
-            between_ms.max(),
-            "ms",
-            limit=1000 / 30,
-        )
+        Row("Time between frames", float(np.median(between_ms)), "ms", limit=1000 / 30),
+        Row(worst, between_ms.max(), "ms", limit=1000 / 30),
     ]
     for name, mib in zip(("window", "recorder"), memories, strict=True):
-        for since, earlier, limit in (
-            ("a tenth", mib[PARTS // 10 - 1], 1.15),
-            ("half", mib[PARTS // 2 - 1], 1.05),
-        ):
-            rows.append(
-                Row(
-                    f"Memory of the {name}: at the end, against {since} of the way",
-                    mib[-1],
-                    "MiB",
-                    earlier,
-                    limit,
-                )
-            )
+        _, second, _, last = np.median(mib.reshape(4, -1), axis=1)
+        rows += [
+            Row(f"Memory of the {name}, last quarter against the second", last, "MiB", second, 1.05),
+            Row(f"Memory of the {name}, last quarter against the start", last, "MiB", mib[0]),
+        ]
     print_rows(f"Streaming for {seconds} s", rows)
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from processing.evoked.live.erp import LiveErp
 
 MOST_PAIRS = 4
-_KEPT_IDLE_S = 300.0  # Amplifiers may stream all day, and memory must not grow meanwhile.
+_KEPT_IDLE_S = 120.0  # Amplifiers may stream all day, and memory must not grow meanwhile.
 _PULL_MS = 500
 _DEFAULT_METHOD = "auditory-erp"
 
