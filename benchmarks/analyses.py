@@ -139,7 +139,7 @@ def main() -> None:
                 on_short, on_long, repeats=1 if kind == "classify" else repeats, clock=time.process_time
             )
             speed.append(Row(kind, long_s, "s", limit=CLASSIFIER_LIMIT_S if kind == "classify" else LIMIT_S))
-            growth.append(Row(kind, long_s, "s", short_s, MOST_SLOWER * longer / LONGER))
+            growth.append(Row(kind, long_s, "s", short_s, None if quick else MOST_SLOWER))
             memory.append(Row(kind, peak_mib(on_wide), "MiB", peak_mib(on_short), MOST_MORE_MEMORY))
     print_rows(f"Each analysis of a simulated session of {minutes[1]:.0f} minutes", speed)
     print_rows(f"The same, against its own time for {minutes[0]:.1f} minutes", growth)

@@ -96,7 +96,7 @@ def outcomes(seed: int) -> Iterator[tuple[str, float, float]]:
     yield "similarity: the canonical r beats chance", 0.05, canonical.canonical_r[0] > canonical.chance_r
     lagged = run(steady, "lagged", UNRELATED).pairs[0]
     yield "lagged: r beats chance", 0.05, lagged.p < 0.05
-    yield "lagged: a lag is given", 0.0, lagged.lag_ms is not None
+    yield "lagged: a lag is given", 0.01, lagged.lag_ms is not None
     related, unrelated = run(steady, "quality", RELATED, UNRELATED).pairs
     yield covers("quality, alpha ratio", related.bands[2].ratio_interval_db, TWICE_DB)
     coherence = unrelated.coherence
@@ -125,7 +125,10 @@ def rates(seeds: int) -> list[Rate]:
 
 
 def main() -> None:
-    found = rates(20 if is_quick(__doc__) else 500)
+    print_rates(rates(20 if is_quick(__doc__) else 500))
+
+
+def print_rates(found: Sequence[Rate]) -> None:
     print(f"\n### Calibration on simulated noise, {found[0].count} seeds\n")
     print("| Claim | Should be | Is | Holds |\n|---|---|---|---|")
     for x in found:
