@@ -12,6 +12,11 @@ from processing.errors import DeviceError
 class SerialEmulator(Emulator):
     """By itself it only listens, as a trigger box does."""
 
+    port: str
+    heard: bytes
+    _ours: int
+    _theirs: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise DeviceError("A serial device cannot be emulated on Windows. Use Linux or macOS.")
