@@ -7,6 +7,7 @@ from typing import Any
 from app.presets import Preset
 from processing.analysis import Result
 from processing.errors import ParameterError
+from processing.onsets import NOT_STIMULI
 from processing.pairs import Pair
 from processing.progress import Progress, no_progress
 from processing.session import Session
@@ -34,6 +35,10 @@ def fitting_presets(session: Session) -> list[str]:
             names.append("correlation")
     if _has_both_kinds(session) and session.simultaneous:
         names.append("quality")
+        if "correlation" in names:
+            names += ["lagged", "similarity"]
+    if "alpha" in names:
+        names.append("spectrogram")
     if any(stream.contact and len(stream.contact.times_s) for stream in session.streams):
         names.append("contact")
     if session.setup_times:
@@ -48,7 +53,7 @@ def event_labels(session: Session) -> list[str]:
 
 
 def _for_events(session: Session) -> list[str]:
-    labels = [event.label for event in session.events]
+    labels = [event.label for event in session.events if event.label not in NOT_STIMULI]
     if {"target", "nontarget"} <= set(labels):
         return ["p300"]
     if "tone" in labels or any((stream.trigger_changes[:, 1] & 1).any() for stream in session.streams):

@@ -9,7 +9,7 @@ from processing.errors import ParameterError
 from processing.pairs import Pair
 from processing.progress import Progress
 from processing.session import Session
-from processing.sheet import Sheet
+from processing.sheet import Sheet, gathered
 from processing.suggestions import session_pairs
 
 # Each is a module or package in processing/analyses that has an `ANALYSIS`.
@@ -80,7 +80,7 @@ class Analysis(Generic[MethodT, PairT]):
     default_pairs: Callable[[Session], Sequence[Pair]] = session_pairs
 
     def sheet(self, result: Result[MethodT, PairT]) -> Sheet:
-        return replace(self.lay_out(result), warnings=result.warnings, simulated=result.simulated)
+        return replace(self.lay_out(result), warnings=gathered(result.warnings), simulated=result.simulated)
 
 
 def load_analysis(kind: str) -> Analysis[Any, Any]:

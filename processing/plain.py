@@ -2,15 +2,13 @@
 
 import math
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import field, fields, is_dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, partial
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
-
-_hints = cache(get_type_hints)
 
 
 def for_plots(default: Any = None) -> Any:
@@ -39,19 +37,28 @@ def from_plain(hint: Any, value: Any) -> Any:
 
     Raises TypeError or ValueError if it does not fit.
     """
+    return _reader(hint)(value)
+
+
+@cache
+def _reader(hint: Any) -> Callable[[Any], Any]:
+    """A type is looked into once, and not again for each of a long session's thousands of events."""
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, types.UnionType):
-        return None if value is None else from_plain(arguments[0], value)
+        present = _reader(arguments[0])
+        return lambda value: None if value is None else present(value)
     if origin is tuple:
-        return tuple(from_plain(arguments[0], item) for item in _expect(list, value))
+        item = _reader(arguments[0])
+        return lambda value: tuple(map(item, _expect(list, value)))
     if origin is dict:
-        return _expect(dict, value)
+        return partial(_expect, dict)
     if isinstance(hint, type) and is_dataclass(hint):
-        hints = _hints(hint)
-        return hint(**{k: from_plain(hints[k], v) for k, v in _expect(dict, value).items() if k in hints})
+        parts = {key: _reader(part) for key, part in get_type_hints(hint).items()}
+        return lambda value: hint(**{k: parts[k](v) for k, v in _expect(dict, value).items() if k in parts})
     if issubclass(hint, Enum):
-        return hint(value)
-    return hint(_expect((int, float) if hint is float else hint, value))
+        return hint
+    allowed = (int, float) if hint is float else hint
+    return lambda value: value if type(value) is hint else hint(_expect(allowed, value))
 
 
 def _expect(kind: Any, value: Any) -> Any:

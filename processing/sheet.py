@@ -1,5 +1,6 @@
 """A result laid out for the eye, in terms that the window, the terminal and print all draw."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from processing.stream import Samples
 
 NO_VALUE = "–"
+_MOST_ALIKE = 4
 
 
 class Role(StrEnum):
@@ -162,6 +164,20 @@ class Sheet:
     """A paragraph for a paper, written from the parameters that were used."""
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+
+
+def gathered(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Many that say the same of different signals, as in "F3, dry: is flat", become one."""
+    subjects: dict[str, list[str]] = {}
+    for warning in warnings:
+        subject, colon, said = warning.partition(": ")
+        subjects.setdefault(said if colon else warning, []).append(subject if colon else "")
+    lines = []
+    for said, names in subjects.items():
+        if len(names) > _MOST_ALIKE:
+            names = [f"{'; '.join(names[:_MOST_ALIKE])}; and {len(names) - _MOST_ALIKE} more"]
+        lines += [f"{name}: {said}" if name else said for name in names]
+    return tuple(lines)
 
 
 def spreadsheet_text(text: str) -> str:

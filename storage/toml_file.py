@@ -1,7 +1,7 @@
 """Reads and writes the flat TOML of presets, however an editor saved it."""
 
-import codecs
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,22 +10,21 @@ from typing import Any
 from processing.errors import ReadError
 from processing.parameters import NONE_WORD
 from storage.files import check_readable, written_whole
+from storage.text.decoding import decode, line_blocks
 
 MAX_BYTES = 2**20
+# Text pasted from a page brings no-break spaces, which TOML allows only within quotes.
+_PASTED_BLANKS = re.compile(r"""("(?:[^"\\]|\\.)*"|'[^']*')|[\xa0\u202f]""")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     check_readable(path)
     if path.stat().st_size > MAX_BYTES:
         raise ReadError(f"{path.name} is over 1 MiB, too large to be a preset. Choose a .toml file.")
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Line by line, so that one stray byte in a comment cannot garble a title.
+    lines = [decode(line) for block in line_blocks(path) for line in block.content.split(b"\n")]
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeError:
-        text = content.decode("cp1252", errors="replace")
-    try:
-        return tomllib.loads("\n".join(text.rstrip("\x1a\0").splitlines()))
+        return tomllib.loads("\n".join(_PASTED_BLANKS.sub(_plain_blank, line) for line in lines))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ReadError(
             f"{path.name} is not valid TOML: {error}. Text needs straight quotes, and numbers a point."
@@ -39,3 +38,7 @@ def write_toml(path: Path, values: Mapping[str, Any], *, force: bool = False) ->
     ]
     with written_whole(path, force=force) as temporary:
         temporary.write_text("".join(lines), encoding="utf-8")
+
+
+def _plain_blank(found: re.Match[str]) -> str:
+    return found[1] or " "

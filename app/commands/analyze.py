@@ -12,17 +12,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from app import terminal
+from app import sheet_output, terminal
 from app.analysis import run_preset
-from app.figures import check_figure_path, save_page
 from app.presets import Preset, load_method
 from app.sources import add_source_arguments, session_from_arguments, session_path
 from processing.analysis import KINDS, Result, load_analysis
 from processing.errors import ParameterError
 from processing.pairs import parse_pair
 from processing.parameters import specs, to_text
-from processing.sheet import Grid, Sheet
-from storage.files import check_writable
+from processing.sheet import Grid, gathered
 
 # The parameters that have a flag of their own: flag, key, what argparse needs.
 _FLAGS: list[tuple[str, str, dict[str, Any]]] = [
@@ -59,15 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         method.add_argument(flag, dest=key, **options)
     terminal.add_set_flag(method, "change any parameter; repeat for more")
     method.add_argument("--parameters", action="store_true", help="list the method's parameters, and stop")
-    output = parser.add_argument_group("output")
-    output.add_argument(
-        "--figure", type=Path, metavar="FILE", help="save the main figure: .png, .svg or .pdf"
-    )
-    output.add_argument("--page", metavar="TITLE", help="save this figure instead of the main one")
-    output.add_argument("--table", type=Path, metavar="FILE.csv", help="save the tables")
+    output = sheet_output.add_flags(parser)
     output.add_argument("--save", action="store_true", help="store the result in the session")
-    terminal.add_json_flag(output)
-    terminal.add_force_flag(output)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -84,8 +75,8 @@ def run(arguments: argparse.Namespace) -> None:
         session = session_from_arguments(arguments, progress, checksums=False)
     with terminal.showing_progress("Analysing") as progress:
         result = run_preset(session, preset, pairs, progress)
+    terminal.warn(gathered(result.warnings))
     _save(arguments, preset, result)
-    terminal.warn(result.warnings)
     if arguments.json:
         terminal.print_json(result)
     else:
@@ -119,33 +110,14 @@ def _list_parameters(preset: Preset, *, as_json: bool) -> None:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    if arguments.figure:
-        check_figure_path(arguments.figure, force=arguments.force)
-    if arguments.table:
-        check_writable(arguments.table, force=arguments.force)
+    sheet_output.check(arguments)
     if arguments.save and session_path(arguments) is None:
         raise ParameterError("--save needs a session to store the result in. Make one with `wetdry import`.")
 
 
 def _save(arguments: argparse.Namespace, preset: Preset, result: Result[Any, Any]) -> None:
-    if arguments.figure:
-        _save_figure(arguments, preset.analysis.sheet(result))
-    if arguments.table:
-        from storage.exports.tables import write_grids
-
-        grids = preset.analysis.sheet(result).grids
-        write_grids(arguments.table, grids, force=arguments.force, simulated=result.simulated)
+    sheet_output.save(arguments, lambda: preset.analysis.sheet(result))
     if arguments.save and (path := session_path(arguments)):
         from storage.session_file import update_session
 
         update_session(path, results={preset.name: result})
-
-
-def _save_figure(arguments: argparse.Namespace, sheet: Sheet) -> None:
-    wanted = (arguments.page or "").casefold()
-    page = next((page for page in sheet.pages if page.title.casefold().startswith(wanted)), None)
-    if page is None:
-        titles = ", ".join(page.title for page in sheet.pages) or "none"
-        raise ParameterError(f"This result has no such figure. It has: {titles}.")
-    path, force = arguments.figure, arguments.force
-    terminal.warn(save_page(page, path, title=sheet.title, simulated=sheet.simulated, force=force))

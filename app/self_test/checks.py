@@ -15,7 +15,7 @@ import numpy as np
 from app import cli
 from app.analysis import fitting_presets, run_preset
 from app.presets import load_method, preset_files
-from app.self_test.samples import SHORT_PROTOCOLS, write_samples
+from app.self_test.samples import BENCH_WIRING, SHORT_PROTOCOLS, write_samples
 from processing.analysis import KINDS, load_analysis
 from processing.session import Details
 
@@ -94,13 +94,14 @@ def analyse(folder: Path) -> str:
     from storage.session_file import read_session
 
     sessions = {path.stem: read_session(path) for path in sorted((folder / "samples").glob("*.h5"))}
-    presets = {name: load_method(name) for name in preset_files("methods")}
+    generator = sessions.pop("generator")
+    kinds = {name: load_method(name).kind for name in preset_files("methods")}
     for kind in KINDS:
-        names = [name for name, preset in presets.items() if preset.kind == kind]
-        fits = ((s, name) for s in sessions.values() for name in fitting_presets(s) if name in names)
-        spare = sessions.get(kind, sessions["eyes-open-closed"]), load_analysis(kind).preset
-        session, name = next(fits, spare)
-        sheet = presets[name].analysis.sheet(run_preset(session, presets[name]))
+        fits = ((x, name) for x in sessions.values() for name in fitting_presets(x) if kinds[name] == kind)
+        spare = generator if kind in BENCH_WIRING else sessions["eyes-open-closed"]
+        session, name = next(fits, (spare, load_analysis(kind).preset))
+        preset = load_method(name, changes=BENCH_WIRING.get(kind))
+        sheet = preset.analysis.sheet(run_preset(session, preset))
         expect(sheet.pages and sheet.grids, f"{kind} gave nothing: {' '.join(sheet.warnings)}")
     erp = json.loads(wetdry("analyze", "erp", folder / "samples" / "auditory-erp.h5", "--json"))
     expect(all(pair["r"] > 0.5 for pair in erp["pairs"]), "the simulated ERPs do not agree")

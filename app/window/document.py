@@ -43,6 +43,10 @@ class Document(QObject):
             self.blind_changed.emit(on)
 
     @property
+    def all_saved(self) -> bool:
+        return not self._unsaved
+
+    @property
     def title(self) -> str:
         if self.path:
             return self.path.name

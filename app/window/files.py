@@ -53,9 +53,12 @@ class Files(QObject):
             open_files(self._context, self._window, [path], self._document.open)
 
     def ask_to_open(self) -> None:
+        from storage.readers import PATTERNS
+
         folder = self.recent[0].parent if self.recent else self._context.recordings_folder
         title = "Open a session, a recording, or a dry and a wet file"
-        if names := QFileDialog.getOpenFileNames(self._window, title, str(folder))[0]:
+        filters = f"Sessions and recordings ({' '.join(PATTERNS)});;All files (*)"
+        if names := QFileDialog.getOpenFileNames(self._window, title, str(folder), filters)[0]:
             self.open([Path(name) for name in names])
 
     def ask_to_import(self) -> None:

@@ -35,6 +35,8 @@ class GridView(QTableWidget):
             for row, cell in enumerate(cells):
                 self.setItem(row, column, _item(str(cell), side))
         self.resizeColumnsToContents()
+        for column in range(self.columnCount()):
+            self.setColumnWidth(column, self.columnWidth(column) + 4)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

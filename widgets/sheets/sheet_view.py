@@ -95,12 +95,9 @@ class SheetView(QStackedWidget):
             self._prose.setPlainText(self._texts.get(self.number_tabs.tabText(index), ""))
 
     def _make_figure(self) -> QWidget:
-        header = QHBoxLayout()
-        header.addWidget(self.page_tabs, 1)
-        header.addWidget(self._badge, alignment=Qt.AlignmentFlag.AlignVCenter)
         figure = QWidget()
         layout = _column(figure)
-        layout.addLayout(header)
+        layout.addWidget(self.page_tabs)
         layout.addWidget(self.pages, 1)
         return figure
 
@@ -109,7 +106,10 @@ class SheetView(QStackedWidget):
         layout = _column(numbers)
         layout.addWidget(self._finding)
         layout.addWidget(self._warning)
-        layout.addWidget(self.number_tabs)
+        header = QHBoxLayout()
+        header.addWidget(self.number_tabs, 1)
+        header.addWidget(self._badge, alignment=Qt.AlignmentFlag.AlignVCenter)
+        layout.addLayout(header)
         layout.addWidget(self.numbers, 1)
         layout.addWidget(self._prose, 1)
         return numbers

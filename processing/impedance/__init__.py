@@ -1,0 +1,1 @@
+"""Impedance spectra and their fit. docs/methods/impedance.md gives the method."""
