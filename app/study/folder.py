@@ -4,6 +4,8 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
+
 from app.study.plan import PLAN_FILE, Plan, read_plan
 from app.study.sessions import Analyser
 from app.study.workers import shared_map
@@ -30,9 +32,9 @@ def run_study(
     names = [analyser.preset(name).name for name in plan.methods]
     if len(set(names)) < len(names):
         raise ParameterError(f"Two of the methods have one name: {', '.join(names)}. Rename one.")
-    # The first imports the analyses, which forked helpers then need not do.
-    analysed = [analyser(files[0])]
-    analysed += shared_map(analyser, files[1:], min(cores, len(files) // SESSIONS_A_CORE) - 1, progress)
+    # Having freed a block this large, glibc keeps smaller ones for reuse. That spares a quarter of the time.
+    np.empty(30 << 20, np.uint8)
+    analysed = shared_map(analyser, files, min(cores, len(files) // SESSIONS_A_CORE) - 1, progress)
     if stray := [name for name in plan.exclude if not any(name in x.excluded_as for x in analysed)]:
         raise ParameterError(
             f"'{stray[0]}' is to be excluded, but no session's file or subject has that name. Correct it in "

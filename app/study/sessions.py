@@ -33,11 +33,12 @@ class Analysed:
 class Analyser:
     def __init__(self, folder: Path, plan: Plan, *, set_up: bool) -> None:
         self._folder, self._plan, self._set_up = folder, plan, set_up
+        self._reads_contact = set_up or bool(plan.methods)
         self._presets: dict[str, Preset] = {}
 
     def __call__(self, file: str) -> Analysed:
         try:
-            session = read_directly(read_session(self._folder / file))
+            session = read_directly(read_session(self._folder / file, with_contact=self._reads_contact))
         except (WetDryError, OSError) as error:
             return self._excluded(file) or Analysed(None, [Exclusion(file, str(error))])
         if excluded := self._excluded(file, session.details.subject):

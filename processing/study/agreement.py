@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from processing.errors import ParameterError
 from processing.stream import Samples
+from processing.study.distributions import f_quantile, t_below, t_quantile
 
 Interval = tuple[float, float]
 
 LEAST_SUBJECTS = 3
 ALPHA = 0.05
 _Z = 1.96
+_LEAST_FREEDOM = 0.05  # A strongly negative ICC leaves next to none, and F is then beyond any float.
 
 
 class Verdict(StrEnum):
@@ -64,7 +66,7 @@ class Trend:
 
 def bland_altman(dry: ArrayLike, wet: ArrayLike) -> BlandAltman:
     bias, sd, n = _differences(dry, wet)
-    t = _t_quantile(1 - ALPHA / 2, n - 1)
+    t = t_quantile(1 - ALPHA / 2, n - 1)
     # Bland and Altman (1999). The 3 / n of their 1986 paper is this for large n.
     limit_error = sd * math.sqrt(1 / n + _Z**2 / (2 * (n - 1)))
     lower, upper = _around(bias, _Z * sd)
@@ -84,7 +86,7 @@ def tost(dry: ArrayLike, wet: ArrayLike, margin: float) -> Tost:
         raise ParameterError(f"A margin is {margin:g}, but must be a number over 0.")
     bias, sd, n = _differences(dry, wet)
     error = sd / math.sqrt(n)
-    low, high = _around(bias, _t_quantile(1 - ALPHA, n - 1) * error)
+    low, high = _around(bias, t_quantile(1 - ALPHA, n - 1) * error)
     if sd <= 1e-12 * _size(dry, wet):
         # Copies of one session, or a figure at its ceiling: nothing shows how subjects vary.
         return Tost(margin, (low, high), None, Verdict.INCONCLUSIVE)
@@ -92,13 +94,11 @@ def tost(dry: ArrayLike, wet: ArrayLike, margin: float) -> Tost:
         verdict = Verdict.EQUIVALENT
     else:
         verdict = Verdict.DIFFERENT if low > margin or high < -margin else Verdict.INCONCLUSIVE
-    return Tost(margin, (low, high), _t_below((abs(bias) - margin) / error, n - 1), verdict)
+    return Tost(margin, (low, high), t_below((abs(bias) - margin) / error, n - 1), verdict)
 
 
 def icc(dry: ArrayLike, wet: ArrayLike) -> Icc | None:
     """None where the values do not vary."""
-    from scipy.special import fdtri
-
     bias, sd, n = _differences(dry, wet)
     # With two systems, the mean squares of the two-way table follow from sums and differences.
     subjects, systems, error = float(np.var(np.add(dry, wet), ddof=1)) / 2, n * bias**2 / 2, sd**2 / 2
@@ -111,7 +111,9 @@ def icc(dry: ArrayLike, wet: ArrayLike) -> Icc | None:
     a = 2 * value / (n * (1 - value))
     b = 1 + a * (n - 1)
     freedom = (a * systems + b * error) ** 2 / ((a * systems) ** 2 + (b * error) ** 2 / (n - 1))
-    above, below = float(fdtri(n - 1, freedom, 1 - ALPHA / 2)), float(fdtri(freedom, n - 1, 1 - ALPHA / 2))
+    if freedom < _LEAST_FREEDOM:
+        return Icc(value, None)
+    above, below = f_quantile(1 - ALPHA / 2, n - 1, freedom), f_quantile(1 - ALPHA / 2, freedom, n - 1)
     rest = 2 * systems + (n - 2) * error
     low = n * (subjects - above * error) / (above * rest + n * subjects)
     high = n * (below * subjects - error) / (rest + n * below * subjects)
@@ -127,7 +129,7 @@ def trend(x: ArrayLike, y: ArrayLike) -> Trend | None:
     rho = float(np.corrcoef(first, second)[0, 1])
     t = abs(rho) * math.sqrt((n - 2) / max(1 - rho**2, 1e-300))
     # No order of n subjects is rarer than one in n!, whatever the approximation says.
-    return Trend(rho, max(2 * _t_below(-t, n - 2), 2 / math.factorial(min(n, 20))), n)
+    return Trend(rho, max(2 * t_below(-t, n - 2), 2 / math.factorial(min(n, 20))), n)
 
 
 def _differences(dry: ArrayLike, wet: ArrayLike) -> tuple[float, float, int]:
@@ -148,15 +150,3 @@ def _around(centre: float, reach: float) -> Interval:
 def _ranks(values: Samples) -> Samples:
     ordered = np.sort(values)
     return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")) / 2
-
-
-def _t_quantile(share: float, freedom: int) -> float:
-    from scipy.special import stdtrit  # scipy.stats takes longer to import than a study takes to run.
-
-    return float(stdtrit(freedom, share))
-
-
-def _t_below(t: float, freedom: int) -> float:
-    from scipy.special import stdtr
-
-    return float(stdtr(freedom, t))
