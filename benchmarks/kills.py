@@ -27,6 +27,7 @@ PHASES = ("recording", "saving", "recording", "recovery")
 DEVICES = {"dry": counting.DSI_24, "wet": counting.LARGE}
 BACKLOG_S = 3.0
 """The amplifiers begin with this much to send, so that saving takes long enough to be struck."""
+BYTES_PER_S = 4 * (25 * 300 + 65 * 4800)
 LONGEST_RECORDING_S = 1.2
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # On Windows the latter ends a process at once.
 
@@ -70,7 +71,9 @@ def _record_and_kill(path: Path, rng: random.Random, stop_first: bool) -> tuple[
         start_s = host_clock() - BACKLOG_S
         for slot, address in DEVICES.items():
             recorder.connect(slot, address, {"start_s": start_s})
-        counting.wait_for(recorder, lambda _: journal_path(path).stat().st_size > 2**20)
+        counting.wait_for(recorder, lambda _: counting.all_streaming(recorder))
+        # Until the backlog is written, a kill would be charged with samples from before the connection.
+        counting.wait_for(recorder, lambda _: journal_path(path).stat().st_size > BACKLOG_S * BYTES_PER_S)
         time.sleep(rng.uniform(0, LONGEST_RECORDING_S))
         stopped_s = host_clock()
         if stop_first:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 from app.folders import default_recordings_folder, settings_folder
 from app.recording.notices import Saved
+from app.recording.preflight import RESERVE_BYTES, free_bytes
 from processing.errors import ReadError, WetDryError, WriteError
 from processing.progress import Progress, no_progress, part
-from storage.files import remove_leftovers
+from storage.files import remove_leftovers, written_whole
 from storage.journal.file import SUFFIX, JournalFile, journal_path, session_path
 
 if TYPE_CHECKING:
@@ -84,6 +85,21 @@ def finish(file: JournalFile, progress: Progress, *, force: bool, output: Path |
     remove_leftovers(path)
     warnings += dispose_of(file, keep_aside=journal.damaged)
     return Saved(path, tuple(warnings))
+
+
+def copy_to_recordings_folder(file: JournalFile) -> Path | None:
+    """Gives the session's name there, or None if that disk has no room either."""
+    try:
+        folder = default_recordings_folder()
+        if free_bytes(folder / file.path.name) < file.size + file.waiting_bytes + RESERVE_BYTES:
+            return None
+        folder.mkdir(parents=True, exist_ok=True)
+        path = _free_name(folder / session_path(file.path).name)
+        with written_whole(journal_path(path)) as temporary, temporary.open("wb") as target:
+            file.copy_to(target)
+    except (OSError, WriteError):
+        return None
+    return path
 
 
 def dispose_of(file: JournalFile, *, keep_aside: bool = False) -> list[str]:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import sys
 from collections import deque
 from pathlib import Path
@@ -96,6 +97,13 @@ class JournalFile:
     def reader(self) -> BinaryIO:
         """Reads the very file that is held, even if it has been moved or deleted meanwhile."""
         return os.fdopen(self._file.fileno(), "rb", buffering=2**18, closefd=False)
+
+    def copy_to(self, target: BinaryIO) -> None:
+        """With all that its own disk has refused."""
+        with self.reader() as source:
+            source.seek(0)
+            shutil.copyfileobj(source, target)
+        target.writelines(self._waiting)
 
     def close(self) -> None:
         self._file.close()

@@ -71,17 +71,25 @@ class Disk:
     def _save(self) -> list[Saved | Failed]:
         try:
             self.writer.finish()
+            if self.file.fault:
+                return [Failed(self._rescue())]
             return [recovery.finish(self.file, self._report, force=self._force)]
         except WetDryError as error:
-            message = str(error)
+            return [Failed(str(error))]
         except Exception as error:
             log.exception("Saving failed")
-            message = f"Saving failed ({error!r}). {recovery.safe_in(self.path)} The log is {log_path()}."
+            return [
+                Failed(f"Saving failed ({error!r}). {recovery.safe_in(self.path)} The log is {log_path()}.")
+            ]
         finally:
             self.file.close()
-        if self.file.fault:
-            message += " What came after the disk stopped taking data is lost."
-        return [Failed(message)]
+
+    def _rescue(self) -> str:
+        """The samples that wait in memory end with this process, unless another disk takes them."""
+        cause = f"{self.path} could not be saved ({self.file.fault})."
+        if spare := recovery.copy_to_recordings_folder(self.file):
+            return f"{cause} A copy with what that disk refused was made elsewhere. {recovery.safe_in(spare)}"
+        return f"{cause} {recovery.safe_in(self.path)} It ends where the disk failed."
 
     def _discard(self) -> list[Saved | Failed]:
         recovery.dispose_of(self.file)

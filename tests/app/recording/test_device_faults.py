@@ -249,6 +249,8 @@ def test_fault_14_the_shortest_recordings_save_and_open(rig, wetdry, count):
     assert wetdry("info", rig.path, "--json").json["streams"][0]["samples"] == count
     outcome = wetdry("analyze", "erp", rig.path, "--pair", "E=E1")
     assert outcome.status == 2 and "Traceback" not in outcome.err
+    exported = wetdry("export", rig.path, "--format", "csv", "-o", rig.path.parent / "exported")
+    assert exported.status == (0 if count else 2), exported.err
 
 
 LINES = {

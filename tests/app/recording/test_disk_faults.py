@@ -163,14 +163,22 @@ def test_fault_5_a_long_failure_bounds_memory_and_leaves_an_exact_gap(running, d
     assert "disk stopped taking data" in session.warnings[-1]
 
 
-def test_fault_5_a_disk_that_stays_full_keeps_all_that_came_before(running, drive, monkeypatch, wetdry):
-    def no_room(*arguments, **keywords):
-        raise OSError(errno.ENOSPC, "No space left on device")
+def test_fault_5_what_a_full_disk_refused_goes_to_the_recordings_folder_at_stop(running, drive, home):
+    drive.room = 100
+    running.run(3)
+    running.stop()
+    spare = home / "recordings" / running.path.name
+    assert str(journal_path(spare)) in running.failures[0]
+    assert set(recovery.unfinished()) == {spare, running.path}
+    session = read_session(recovery.recover(spare).path)
+    assert is_exact(session.stream("dry")) and session.stream("dry").duration_s >= 5 and not session.warnings
 
+
+def test_fault_5_with_no_room_anywhere_all_that_came_before_is_kept(running, drive, monkeypatch, wetdry):
     drive.room = 100
     running.run(1)
     with monkeypatch.context() as patch:
-        patch.setattr("storage.session_writer.write_notes", no_room)
+        patch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=0))
         running.stop()
     assert "is safe in" in running.failures[0] and "wetdry recover" in running.failures[0]
     assert list(running.path.parent.iterdir()) == [journal_path(running.path)]

@@ -15,6 +15,8 @@ from processing.stream import StreamInfo
 from storage.limits import check_shape
 
 READ_TIMEOUT_S = 0.02
+LEAST_READ_S = 0.01
+"""Samples that come one by one are left to gather, since a turn costs the same for one as for many."""
 RETRY_S = 0.5
 REOPEN_AFTER_SILENCE_S = 10.0
 """A wireless link can die without an error."""
@@ -151,7 +153,8 @@ class Link:
             raise DeviceError(
                 f"It sent nothing for {REOPEN_AFTER_SILENCE_S:.0f} s. Check its power and link."
             )
-        return 0.0 if packets else 0.001  # A driver that never waits must not spin.
+        brought = sum(len(report.chunk.samples) for report in reports if isinstance(report, Arrived))
+        return max(0.0, LEAST_READ_S - brought / info.rate_hz) if packets else 0.001
 
     def _check_impedance(self, on: bool) -> None:
         if self._driver.can_check_impedance and on != self._checking:
