@@ -30,6 +30,7 @@ class StreamBuilder:
         self._missing = np.zeros(len(columns.channels), np.int64)
         self._gaps: dict[int, Gap] = {}
         self._marks: list[tuple[int, str]] = []
+        self._last_marked: dict[str, int] = {}
 
     def add(
         self,
@@ -58,7 +59,8 @@ class StreamBuilder:
         if lost is not None:
             for row in np.flatnonzero(lost):
                 self.lose(int(stored[row]), int(lost[row]))
-        self._marks += [(int(stored[row]), label) for row, label in marks if label]
+        for marked, label in marks:
+            self._mark(int(stored[marked]), label)
         self._data.append(samples)
         if trigger is not None:
             self._trigger.append(self._codes(trigger[kept]))
@@ -95,13 +97,16 @@ class StreamBuilder:
         return stream
 
     def events(self, stream: Stream) -> tuple[Event, ...]:
-        """The marks. A label that fills one row after another is one event."""
-        marked = set(self._marks)
-        firsts = [(sample, label) for sample, label in self._marks if (sample - 1, label) not in marked]
-        times_s = stream.time_s(np.array([sample for sample, _ in firsts], np.int64))
+        times_s = stream.time_s(np.array([sample for sample, _ in self._marks], np.int64)).tolist()
         return tuple(
-            Event(float(t), x, stream=stream.name) for t, (_, x) in zip(times_s, firsts, strict=True)
+            Event(t, label, stream=stream.name) for t, (_, label) in zip(times_s, self._marks, strict=True)
         )
+
+    def _mark(self, sample: int, label: str) -> None:
+        """A label that fills one row after another is one event."""
+        if label and self._last_marked.get(label, -2) < sample - 1:
+            self._marks.append((sample, label))
+        self._last_marked[label] = sample
 
     def _codes(self, trigger: NDArray[Any]) -> NDArray[Any]:
         if not trigger.any():

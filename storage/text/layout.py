@@ -101,7 +101,8 @@ class Layout:
         if self.separator != "," or any("." in cell or "," in cell for cell in cells):
             return False
         names = next((filled(row) for row in reversed(self.above) if any(row)), [])
-        return 1 < len(names) < self.width or (not self.header and any(re.match(r"0\d", x) for x in cells))
+        halved = 1 < len(names) < self.width <= 2 * len(names)
+        return halved or (not self.header and any(re.match(r"0\d", x) for x in cells))
 
     def check_numbers_are_clear(self) -> NumberStyle:
         name = self.path.name

@@ -29,7 +29,8 @@ class ImportDialog(ValueDialog):
             "muted",
         )
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        cards, scroller = QWidget(), QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        cards, scroller = QWidget(), QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
         self._row = QHBoxLayout(cards)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.setSpacing(18)

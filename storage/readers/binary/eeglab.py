@@ -43,6 +43,8 @@ def read_set(reading: Reading, eeg: dict[str, Any]) -> Session:
 
 def _blocks(reading: Reading, data: Any, channels: int, count: int, rate_hz: float) -> Iterator[Any]:
     if not isinstance(data, str):
+        if not isinstance(data, np.ndarray) or data.dtype.kind not in "fiu":
+            raise ValueError("its samples are not a matrix of numbers")
         matrix = np.asarray(data, np.float32).reshape(channels, count).T
         yield from (matrix[start : start + _BLOCK_ROWS] for start in range(0, count, _BLOCK_ROWS))
         return
@@ -59,13 +61,11 @@ def _blocks(reading: Reading, data: Any, channels: int, count: int, rate_hz: flo
 
 def _structures(value: Any) -> list[dict[str, Any]]:
     """An array of one structure is loaded as that structure."""
-    items = value if isinstance(value, list | np.ndarray) and np.ndim(value) else [value]
-    return [item for item in items if isinstance(item, dict)]
+    return [item for item in (value if isinstance(value, list) else [value]) if isinstance(item, dict)]
 
 
 def _number(value: Any) -> float:
-    values = np.ravel(value)
-    return float(values[0]) if values.size == 1 and values.dtype.kind in "fiu" else np.nan
+    return float(value) if isinstance(value, int | float) else np.nan
 
 
 def _text(value: Any) -> str:

@@ -1,5 +1,6 @@
 """FIF, through MNE-Python."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,14 +23,18 @@ _COMBINED_TRIGGERS = ("STI101", "STI 014")
 
 def read(reading: Reading) -> Session:
     reading.format = "FIF"
+    # MNE logs to standard output, where only results belong. What matters it also raises as a warning.
+    log, silence = logging.getLogger("mne"), logging.Filter("nothing")
+    log.addFilter(silence)
     try:
-        with warnings.catch_warnings(record=True) as said:
-            warnings.simplefilter("always")
+        with warnings.catch_warnings(record=True, action="always") as said:
             session = _read(reading)
     except (WetDryError, Cancelled):
         raise
     except Exception as error:  # MNE has no one error for a damaged file.
         raise ValueError(str(error) or type(error).__name__) from error
+    finally:
+        log.removeFilter(silence)
     for warning in said:
         if warning.category is RuntimeWarning and "naming conventions" not in str(warning.message):
             reading.warn(f"it may be damaged or incomplete ({warning.message}).")

@@ -6,26 +6,28 @@ from typing import Any
 
 import numpy as np
 
-MAX_DEPTH = 8
+from storage.readers.binary.mat5 import MAX_DEPTH, read_variables
+
 _MOST_ITEMS = 2_000_000
 
 
 def load_variables(path: Path) -> dict[str, Any]:
     """Raises ValueError for a damaged file."""
     with path.open("rb") as file:
-        is_hdf5 = file.read(10) == b"MATLAB 7.3"
-    return _load_hdf5(path) if is_hdf5 else _load_classic(path)
+        head = file.read(10)
+    if head == b"MATLAB 7.3":
+        return _load_hdf5(path)
+    return _load_version_4(path) if 0 in head[:4] else read_variables(path.read_bytes())
 
 
-def _load_classic(path: Path) -> dict[str, Any]:
+def _load_version_4(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat
 
     try:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            variables = loadmat(file, simplify_cells=True)
+            return dict(loadmat(file, squeeze_me=True))
     except Exception as error:  # SciPy has no one error for a damaged file.
         raise ValueError(str(error) or type(error).__name__) from error
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
 
 
 def _load_hdf5(path: Path) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from processing.session import Session
 from storage.limits import check_shape
 from storage.readers.binary import eeglab
-from storage.readers.binary.mat_file import MAX_DEPTH, load_variables
+from storage.readers.binary.mat_file import load_variables
 from storage.readers.reading import Reading
 from storage.readers.tables.general import find_roles, given_titles, read_rows
 from storage.text.plain_rows import Rows
@@ -52,7 +52,7 @@ def read(reading: Reading) -> Session:
 
 def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in variables.items():
-        if isinstance(value, dict) and prefix.count(".") < MAX_DEPTH:
+        if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
         elif not isinstance(value, list) or all(isinstance(item, str) for item in value):
             yield prefix + name, np.asarray(value)

@@ -30,6 +30,7 @@ MAX_BYTES = 2**32
 _MAGIC = b"XDF:"
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _FOOTER = 1, 2, 3, 4, 6
 _EEG_TYPES = ("eeg", "exg", "signal", "")
+_LATEST_S = 1e11
 _BLOCK_ROWS = 2**14
 
 
@@ -43,6 +44,8 @@ def read(reading: Reading) -> Session:
         )
     loaded, file_header = _load(reading, content[:end])
     loaded = [one for one in loaded if len(one["time_stamps"])]
+    if not all((np.abs(one["time_stamps"]) < _LATEST_S).all() for one in loaded):
+        raise ValueError("some of its time stamps are no times")
     sampled = [
         x
         for x in loaded
@@ -64,6 +67,8 @@ def read(reading: Reading) -> Session:
     events = sorted(
         (event for one in markers for event in _events(reading, one, start_s)), key=lambda e: e.time_s
     )
+    if len(eeg := [s for s in streams if any(c.kind is not Kind.UNUSED for c in s.info.channels)]) == 1:
+        events = _placed(events, eeg[0])
     started = "".join(((file_header or {}).get("info") or {}).get("datetime", [])[:1] or "")
     session = Session(tuple(streams), tuple(events), details=Details(started=started), simultaneous=True)
     simulated = any(header.findtext("desc/simulated") == "true" for header in headers.values())
@@ -190,8 +195,19 @@ def _smooth_stamps(stream: Stream, times_s: Samples) -> Samples:
         centred = samples - samples.mean()
         slope = centred @ (run_s - run_s.mean()) / (centred @ centred) if stop - start > 1 else 0.0
         line = np.column_stack([samples, run_s.mean() + slope * centred])
-        stamps.append(line[:: max(1, round(stream.rate_hz / 2))])
+        stamps += [line[: -1 : max(1, round(stream.rate_hz / 2))], line[-1:]]
     return np.concatenate(stamps)
+
+
+def _placed(events: list[Event], stream: Stream) -> list[Event]:
+    """In the stream's own time. That holds even where its rate differs from one run to the next."""
+    samples, stamps_s = np.asarray(stream.stamps).T
+    times_s = np.array([event.time_s for event in events])
+    own_s = times_s + np.interp(times_s, stamps_s, stream.time_s(samples) - stamps_s)
+    return [
+        replace(e, time_s=time_s, stream=stream.name)
+        for e, time_s in zip(events, own_s.tolist(), strict=True)
+    ]
 
 
 def _events(reading: Reading, markers: Any, start_s: float) -> Iterator[Event]:
@@ -203,5 +219,5 @@ def _events(reading: Reading, markers: Any, start_s: float) -> Iterator[Event]:
         return
     for time_s, values in zip(markers["time_stamps"].tolist(), series, strict=True):
         label = " ".join(value if isinstance(value, str) else f"{value:.12g}" for value in values).strip()
-        if label and np.isfinite(time_s):
+        if label:
             yield Event(time_s - start_s, label)

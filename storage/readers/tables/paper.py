@@ -69,6 +69,8 @@ def _channels(sites: tuple[str | None, ...], kind: Kind) -> tuple[Channel, ...]:
 
 def _read_headset(layout: Layout, reading: Reading) -> Skimmed:
     reading.format = "DSI headset CSV, 28 columns"
+    # The paper does not give the header's words, or even their number, so nothing may hang on them.
+    layout = replace(layout, above=[[] for _ in layout.above], header=[""] * layout.width)
     scales = [_MICROVOLTS_A_BIT / (_COMMON_MODE_DIVISOR if site == "CM" else 1) for site in _HEADSET_SITES]
     columns = Columns(_channels(_HEADSET_SITES, Kind.DRY), np.array(scales))
     taken = [c for c, site in enumerate(_HEADSET_SITES) if site in _PAIRED_SITES or not reading.skim]

@@ -15,6 +15,7 @@ from processing.session import BadChannel, SpanKind
 from processing.stream import Gap, Kind
 from processing.timeline import Timeline
 from storage.readers import NeedsOptions, ReadOptions, read_file
+from storage.readers.binary.mat_file import load_variables
 from tests.storage.readers import files
 from tests.storage.readers.files import COUNT, LABELS, ONSETS, RATE, UV
 
@@ -206,6 +207,19 @@ def test_a_matlab_file_with_several_matrices_asks_which(tmp_path):
         read_file(path, ReadOptions(RATE))
     np.testing.assert_allclose(
         read_file(path, ReadOptions(RATE, variable="run.clean")).streams[0].data[:], UV[:, :2] * 2
+    )
+
+
+@pytest.mark.parametrize("how", [{}, {"do_compression": True}, {"format": "4"}])
+def test_matlab_variables_come_back_as_scipy_wrote_them(tmp_path, how):
+    plain = {"m": UV[:3], "z": np.array([1 + 2j, 3j]), "n": np.int16(-4), "text": "Cz", "rows": ["ab", "cd"]}
+    nested = (
+        {} if "format" in how else {"s": {"name": "Tür", "cells": np.array([1.5, "x"], object), "none": []}}
+    )
+    savemat(tmp_path / "a.mat", plain | nested, **how)
+    np.testing.assert_equal(
+        load_variables(tmp_path / "a.mat"),
+        plain | ({"s": nested["s"] | {"cells": [1.5, "x"]}} if nested else {}),
     )
 
 

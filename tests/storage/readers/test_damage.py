@@ -51,18 +51,7 @@ def mutated(content, rng):
     return bytes(content)
 
 
-# MATLAB and HDF5 files are parsed by SciPy and by the HDF5 library.
-OUR_OWN = [
-    *files.TEXT,
-    headset,
-    gusbamp,
-    files.edf,
-    files.bdf,
-    files.gdf,
-    files.bci2000,
-    files.brainvision,
-    files.xdf,
-]
+OUR_OWN = [write for write in (*files.TEXT, headset, gusbamp, *files.BINARY) if write is not files.grecorder]
 
 
 @pytest.mark.filterwarnings("error")
@@ -112,6 +101,13 @@ def test_a_file_cut_inside_its_last_number_does_not_give_the_stump(tmp_path):
     for missing, last in ((1, 128.25), (2, 127.25), (5, 127.25), (7, 127.25)):
         path.write_bytes(whole[:-missing])
         assert read_file(path).streams[0].data[:][-1, 0] == last
+
+
+def test_a_matlab_file_that_would_crash_scipy_is_refused(tmp_path):
+    path, doubles = files.matlab(tmp_path), struct.pack("<II", 9, 5 * COUNT * 8)
+    path.write_bytes(path.read_bytes().replace(doubles, b"\x0e" + doubles[1:]))
+    with pytest.raises(ReadError, match="where numbers should"):
+        read_file(path)
 
 
 def test_a_cut_file_of_whole_channels_is_refused(tmp_path):

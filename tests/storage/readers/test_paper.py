@@ -30,6 +30,17 @@ def test_the_headsets_columns_are_mapped_and_scaled_as_in_tables_1_and_2(tmp_pat
     assert (stream.trigger[:] == 3 * TRIGGER).all()
 
 
+@pytest.mark.parametrize(
+    "header", ["EEG", ",".join("c" * 24), ",".join(map(str, range(1, 29))), "# a, b", ""]
+)
+def test_the_headsets_header_may_say_anything(tmp_path, header):
+    path = write_headset(tmp_path / "a.csv", BITS, TRIGGER)
+    usual = read_file(path).streams[0]
+    path.write_text(f"{header}\n{path.read_text().partition(chr(10))[2]}")
+    (stream,) = read_file(path).streams
+    assert stream.info == usual.info and (stream.data[:] == usual.data[:]).all()
+
+
 def test_a_larger_step_of_the_clock_is_a_gap_but_one_tick_is_not(tmp_path):
     ticks = 6 * np.arange(COUNT) + 60 * (np.arange(COUNT) >= 100) + (np.arange(COUNT) >= 200)
     assert read_file(write_headset(tmp_path / "a.csv", BITS, TRIGGER, ticks)).streams[0].gaps == (
