@@ -75,6 +75,11 @@ class Document:
             yield Section(f"{number}  {title}", tuple(map(titled, blocks)))
 
 
+def headline(title: str, sheet: Sheet, said: Iterable[str] = ()) -> str:
+    """A finding for the first page, where its warnings are out of sight."""
+    return f"{title}: {sheet.finding}" + " See its warnings." * bool(set(sheet.warnings) - set(said))
+
+
 def sheet_section(title: str, sheet: Sheet, said: Iterable[str] = (), *, whole: bool = False) -> Section:
     """Without the warnings already `said`. Unless `whole`, figures of dozens of plots are cut short."""
     pages = [x if x.title in title else replace(x, title=f"{title}: {x.title}") for x in sheet.pages]

@@ -8,7 +8,7 @@ from typing import Any
 
 from app.analysis import fitting_presets, run_preset
 from app.presets import Preset, load_method, method_titles, stored_method
-from app.report.document import Document, Points, Section, notes, sheet_section
+from app.report.document import Document, Points, Section, headline, notes, sheet_section
 from app.report.set_up import set_up_section
 from app.report.shared_parts import (
     SIMULATED_LIMIT,
@@ -49,12 +49,7 @@ def session_document(
     if not any(stream.sample_count for stream in session.streams):
         raise AnalysisError("The session holds no samples, so there is nothing to report.")
     analysed, failures = _analyse(read_directly(session), source, presets, pairs, progress)
-    findings = tuple(
-        f"{x.preset.title}: {x.sheet.finding}"
-        + " Read its warnings before quoting this." * bool(set(x.sheet.warnings) - set(session.warnings))
-        for x in analysed
-        if x.sheet.finding
-    )
+    findings = tuple(headline(x.preset.title, x.sheet, session.warnings) for x in analysed if x.sheet.finding)
     finding = (
         Points("", findings or ("No analysis could be made of this session.",)),
         Points("Limits", _limits(session, analysed)),

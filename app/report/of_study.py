@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from app.report.document import Document, Facts, Paragraph, Points, Section, notes, sheet_section
+from app.report.document import Document, Facts, Paragraph, Points, Section, headline, notes, sheet_section
 from app.report.shared_parts import (
     SIMULATED_LIMIT,
     TITLE,
@@ -24,7 +24,7 @@ def study_document(study: Study, folder: Path, progress: Progress) -> Document:
     sheets = [method_sheet(study, method) for method in study.methods]
     finding = (
         Paragraph(f"{wording.size(study)} {wording.verdicts(study)}"),
-        Points("", tuple(f"{sheet.title}: {sheet.finding}" for sheet in sheets)),
+        Points("", tuple(headline(sheet.title, sheet) for sheet in sheets)),
         tables.equivalence(study, [statistic for statistic in study.statistics if statistic.overall]),
         Points("Limits", (*[SIMULATED_LIMIT] * study.simulated, *wording.limits(study))),
         notes("Warnings", study.warnings),
@@ -72,9 +72,11 @@ def _clocks(study: Study, folder: Path) -> Grid:
 def _set_up(study: Study) -> Facts:
     sessions = study.sessions
     signals = (
-        f"{pair.name}: dry {pair.dry or 'none'}, wet {pair.wet or 'none'}"
+        f"{pair.name}: dry {pair.dry}, wet {pair.wet}"
         for entry in sessions
-        for pair in entry.outcomes[0].signals
+        for outcome in entry.outcomes
+        for pair in outcome.signals
+        if pair.dry and pair.wet
     )
     listed = {
         "Dry electrodes": (entry.dry_electrodes for entry in sessions),

@@ -142,13 +142,14 @@ class StudyTab(QWidget):
             saving.save_table(self._context, self, values, self.study.title)
 
     def _save_report(self) -> None:
-        if (study := self.study) and (folder := self.folder):
-            save_report(
-                self._context,
-                self,
-                folder / f"{safe_name(study.title)} report.pdf",
-                lambda path, progress: report_study(study, folder, path, force=True, progress=progress),
-            )
+        if not (self.study and (folder := self.folder)):
+            return
+
+        def write(path: Path, progress: Progress) -> list[str]:
+            study = run_study(folder, progress=part(progress, 0, 0.3))  # Afresh, to fit the checksums.
+            return report_study(study, folder, path, force=True, progress=part(progress, 0.3, 1))
+
+        save_report(self._context, self, folder / f"{safe_name(self.study.title)} report.pdf", write)
 
     @property
     def _study_buttons(self) -> tuple[QPushButton, ...]:

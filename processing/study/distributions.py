@@ -40,7 +40,7 @@ def _beta_quantile(share: float, a: float, b: float) -> float:
 
 
 def _beta_below(x: float, a: float, b: float) -> float:
-    """The continued fraction 8.17.22 of NIST's Digital Library of Mathematical Functions, by Lentz's method."""
+    """By its continued fraction, evaluated with Lentz's method."""
     if x > (a + 1) / (a + b + 2):
         return 1 - _beta_below(1 - x, b, a)
     fraction, forward, backward = 1.0, 1.0, 0.0

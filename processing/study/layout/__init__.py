@@ -22,17 +22,19 @@ def method_sheet(study: Study, method: Method) -> Sheet:
     statistics = [statistic for statistic in study.statistics if statistic.method == method.name]
     averages = [average for average in study.grand_averages if average.method == method.name]
     hair = [effect for effect in study.hair if effect.method == method.name]
+    # Nobody expects these to be the same for dry and wet.
+    compared = [] if method.analysis in ("contact", "setup") else statistics
     pages = (
         figures.grand_averages(averages),
         figures.subject_grid(averages, statistics),
         figures.subjects(statistics),
-        figures.bland_altman(statistics),
+        figures.bland_altman(compared),
         figures.hair(hair),
     )
     grids = (
         tables.means(statistics),
         tables.equivalence(study, statistics),
-        tables.agreement(statistics),
+        tables.agreement(compared),
         tables.by_subject(statistics),
     )
     return Sheet(

@@ -11,7 +11,7 @@ from processing.study.averages import GrandAverage
 from processing.study.hair import HairEffect
 from processing.study.layout.tables import MOST_LISTED_PAIRS
 from processing.study.layout.wording import counted, headline, p_text
-from processing.study.pooling import ALL_PAIRS, Statistic
+from processing.study.pooling import Statistic
 
 _EACH_SUBJECT = "A point is one subject, with the subject's sessions and pairs averaged."
 
@@ -81,7 +81,7 @@ def subjects(statistics: Sequence[Statistic]) -> Page:
             if getattr(statistic, side)
         )
         x = Axis("Subject", categories=tuple(statistic.subjects))
-        plots.append(Plot(_title(statistic), x, Axis(statistic.title, statistic.unit), curves))
+        plots.append(Plot(statistic.title, x, Axis(statistic.title, statistic.unit), curves))
     return Page("Figures by subject", tuple(plots), caption=_EACH_SUBJECT)
 
 
@@ -98,7 +98,7 @@ def bland_altman(statistics: Sequence[Statistic]) -> Page:
             reach += [-statistic.margin, statistic.margin]
         plots.append(
             Plot(
-                _title(statistic),
+                statistic.title,
                 Axis("Mean of dry and wet", statistic.unit),
                 Axis("Dry − wet", statistic.unit, limits=_padded([np.array(reach)])),
                 (Curve((dry + wet) / 2, dry - wet, style="points"),),
@@ -124,10 +124,6 @@ def hair(effects: Sequence[HairEffect]) -> Page:
     if any(effect.key.startswith("snr_db") for effect in effects):
         caption += " The ratio is of powers, not of decibels."
     return Page("Hair", tuple(plots), caption=caption)
-
-
-def _title(statistic: Statistic) -> str:
-    return statistic.title if statistic.pair == ALL_PAIRS else f"{statistic.title}, {statistic.pair}"
 
 
 def _zero_lines(average: GrandAverage) -> tuple[Guide, ...]:
