@@ -1,4 +1,4 @@
-"""Checks how sure the classifier and the impedance fit claim to be, on simulated data whose truth is known."""
+"""Checks how sure the classifier and the impedance fit claim to be, on data whose truth is known."""
 
 from collections import defaultdict
 
@@ -23,7 +23,7 @@ def noisy_arc(seed: int) -> Spectrum:
 
 
 def classified(seed: int, effect: float, trial_drift: float) -> tuple[float, tuple[float, float], float]:
-    """Accuracy, interval and p for two tasks whose spectra differ by `effect`, and trials by `trial_drift`."""
+    """Accuracy, interval and p for two tasks that differ by `effect`, and trials by `trial_drift`."""
     rng = np.random.default_rng([seed, 1])
     tasks, trials = np.repeat([0, 1], TRIALS * SECONDS), np.tile(np.repeat(np.arange(TRIALS), SECONDS), 2)
     drift = rng.normal(0, trial_drift, (2, TRIALS, FEATURES))[tasks, trials]

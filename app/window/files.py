@@ -57,7 +57,7 @@ class Files(QObject):
 
         folder = self.recent[0].parent if self.recent else self._context.recordings_folder
         title = "Open a session, a recording, or a dry and a wet file"
-        filters = f"Sessions and recordings ({' '.join(PATTERNS)});;All files (*)"
+        filters = f"Sessions and recordings ({PATTERNS});;All files (*)"
         if names := QFileDialog.getOpenFileNames(self._window, title, str(folder), filters)[0]:
             self.open([Path(name) for name in names])
 

@@ -23,7 +23,7 @@ def analysed(name, session, pairs=None, **changes):
 
 
 def on_the_bench(tones_hz):
-    """100 µV peak to peak into a first-order 0.4 to 40 Hz amplifier that reads 5 % high, then a minute shorted."""
+    """100 µV peak to peak into a 0.4 to 40 Hz amplifier that reads 5 % high, then a minute shorted."""
     steps = []
     for hertz in tones_hz:
         times_s = np.arange(round(max(3, 15 / hertz) * RATE_HZ)) / RATE_HZ
