@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from processing.session import Event
 from processing.stream import Gap, Indices, Kind, Stream, StreamInfo
+from processing.triggers import find_changes
 from storage.limits import MAX_SAMPLES, check_shape
 from storage.readers.channels import Columns
 from storage.readers.reading import Reading
@@ -24,7 +25,7 @@ class StreamBuilder:
     def __init__(self, reading: Reading, columns: Columns) -> None:
         self._reading, self._columns = reading, columns
         self._data = Spool(np.float32, len(columns.channels))
-        self._trigger = Spool(np.int32)
+        self._trigger, self._changes, self._last_code = Spool(np.int32), Spool(np.int64, 2), 0
         electrodes = np.array([channel.kind is not Kind.UNUSED for channel in columns.channels])
         self._electrodes = electrodes if electrodes.any() else ~electrodes
         self._missing = np.zeros(len(columns.channels), np.int64)
@@ -63,7 +64,7 @@ class StreamBuilder:
             self._mark(int(stored[marked]), label)
         self._data.append(samples)
         if trigger is not None:
-            self._trigger.append(self._codes(trigger[kept]))
+            self._add_codes(self._codes(trigger[kept]).astype(np.int32))
         return kept
 
     def lose(self, sample: int, missing: int) -> None:
@@ -92,7 +93,9 @@ class StreamBuilder:
         info = StreamInfo(channels, float(rate_hz), has_trigger=bool(len(self._trigger)), **known)
         trigger = self._trigger if info.has_trigger else None
         inside = tuple(gap for gap in found if gap.sample < count)
-        stream = Stream(name or reading.stream_name, info, self._data, trigger, inside)
+        stream = Stream(
+            name or reading.stream_name, info, self._data, trigger, inside, stored_changes=self._changes[:]
+        )
         self._warn_of_gaps(stream)
         return stream
 
@@ -107,6 +110,11 @@ class StreamBuilder:
         if label and self._last_marked.get(label, -2) < sample - 1:
             self._marks.append((sample, label))
         self._last_marked[label] = sample
+
+    def _add_codes(self, codes: NDArray[np.int32]) -> None:
+        self._changes.append(find_changes(codes, first_sample=len(self._trigger), previous=self._last_code))
+        self._trigger.append(codes)
+        self._last_code = int(codes[-1]) if len(codes) else self._last_code
 
     def _codes(self, trigger: NDArray[Any]) -> NDArray[Any]:
         if not trigger.any():

@@ -30,6 +30,8 @@ class Spool:
         return self.shape[0]
 
     def append(self, rows: NDArray[Any]) -> None:
+        if not len(rows):
+            return
         try:
             with self._lock:
                 self._file.seek(len(self) * self._row_bytes)

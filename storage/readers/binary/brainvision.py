@@ -1,4 +1,4 @@
-"""BrainVision's header, markers and samples. Unlike MNE, this follows no name out of the header's folder."""
+"""BrainVision's header, markers and samples. No name in a header is followed out of its folder."""
 
 import re
 from collections.abc import Iterator

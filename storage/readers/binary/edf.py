@@ -1,7 +1,7 @@
 """EDF, EDF+ and BDF.
 
 edfio and MNE refuse the decimal commas of some DSI-Streamer headers, and join the parts of a discontinuous
-file as if nothing lay between them. The tests hold this reader against both.
+file as if nothing lay between them. The tests hold this reader to what both read and write.
 """
 
 import re

@@ -29,6 +29,18 @@ def test_dsi_losses_are_counted_even_past_the_counters_wrap(tmp_path, monkeypatc
     assert session.events[-1].time_s == pytest.approx(ONSETS[-1] / RATE)
 
 
+@pytest.mark.parametrize("write", files.TEXT)
+def test_a_table_does_not_depend_on_where_its_blocks_end(tmp_path, monkeypatch, write):
+    def read():
+        session = read_file(write(tmp_path), files.options_for(write))
+        (s,) = session.streams
+        return s.info, s.data[:].tolist(), s.trigger_changes.tolist(), s.gaps, session.events
+
+    whole = read()
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 101)
+    assert read() == whole
+
+
 def test_a_dsi_header_gives_its_facts(tmp_path):
     session = read_file(files.dsi(tmp_path))
     info = session.streams[0].info
