@@ -87,6 +87,8 @@ class Driver(ABC):
     """A dataclass of `processing.parameters.parameter` fields."""
     can_check_impedance: ClassVar[bool] = False
     impedance_pauses_data: ClassVar[bool] = False
+    impedance_spoils_eeg: ClassVar[bool] = True
+    """False where the check's tones lie above the EEG, so that it may stay on while recording."""
     can_reset: ClassVar[bool] = False
 
     def __init__(self, target: str, settings: Any, slot: str = "dry", clock: Clock = host_clock) -> None:

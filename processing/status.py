@@ -56,6 +56,7 @@ class DeviceStatus:
     can_check_impedance: bool = False
     checking_impedance: bool = False
     can_reset: bool = False
+    spoiled_by_check: bool = False
 
     @property
     def is_off(self) -> bool:

@@ -59,8 +59,8 @@ def free_bytes(path: Path) -> float:
 def _device_problems(slot: str, device: DeviceStatus, limits: ContactLimits) -> list[str]:
     if device.state is DeviceState.OFF:
         return []
-    if device.checking_impedance and device.state is DeviceState.STREAMING:
-        problems = [f"The {slot} device's impedance check is on, and may spoil or pause its EEG."]
+    if device.spoiled_by_check and device.state is DeviceState.STREAMING:
+        problems = [f"The {slot} device's impedance check is on, and spoils or pauses its EEG."]
     elif device.state is not DeviceState.STREAMING:
         return [f"The {slot} device is sending no data ({device.state.lower()}). {device.message}".strip()]
     else:

@@ -55,6 +55,7 @@ class DsiHeadsetDriver(Driver):
     address_hint = "COM4"
     settings_type = HeadsetSettings
     can_check_impedance = True
+    impedance_spoils_eeg = False
     can_reset = True
 
     def __init__(

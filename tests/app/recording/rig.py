@@ -26,6 +26,7 @@ class Amplifier(CountingDriver):
         self.unplugged = self.holding_back = self.dropping = False
         self.counter_survives = settings.get("counter_survives", False)
         self.can_check_impedance = self.impedance_pauses_data = True
+        self.impedance_spoils_eeg = settings.get("spoils_eeg", True)
         self.opens = self.lost = 0
         self.extra = []
         self.heard = []

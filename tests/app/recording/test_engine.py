@@ -191,6 +191,17 @@ def test_a_check_that_runs_in_the_data_is_marked(rig, ended, stop_s):
     assert (span.start_s, span.stop_s) == pytest.approx((1.0, stop_s), abs=0.01)
 
 
+def test_a_check_whose_tones_lie_above_the_eeg_costs_no_data(rig):
+    rig.connect("dry", spoils_eeg=False).check_impedance = lambda on: None
+    rig.ask("check_impedance", slot="dry", on=True)
+    rig.run(1)
+    assert rig.status.devices["dry"].checking_impedance
+    assert "impedance check" not in " ".join(preflight.check(rig.status, rig.path, ContactLimits()))
+    rig.record()
+    rig.run(1)
+    assert rig.saved().spans == ()
+
+
 def test_the_status_tells_how_the_clocks_stand(rig):
     rig.connect("dry", "sim"), rig.connect("wet", "sim", drift_ppm=500)
     rig.run(0.3)

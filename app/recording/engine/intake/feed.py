@@ -26,7 +26,7 @@ class Feed:
         self.pulses = PulseCounter(own_info.rate_hz)
         self.contact = ContactMeter(own_info.labels)
         self.track: Track | None = None
-        self.checking = False
+        self.checking = self._check_spoils_eeg = False
         self.lost_samples = 0
         """Since Record, or else the connection. A pause that the user asked for is no loss."""
         self.latest_s = -math.inf
@@ -34,6 +34,10 @@ class Feed:
         self._losses: dict[int, int] = {}
         self._break = ""
         self._opened_at = self._unbroken_from = self._examined_at = 0
+
+    @property
+    def spoiled(self) -> bool:
+        return self.checking and self._check_spoils_eeg
 
     def describe(self, info: StreamInfo) -> None:
         self.info = info
@@ -51,8 +55,8 @@ class Feed:
     def reopened(self) -> None:
         self._break, self._opened_at, self.checking = "reconnected", self.arrivals.count, False
 
-    def set_checking(self, on: bool, pauses_data: bool) -> None:
-        self.checking = on
+    def set_checking(self, on: bool, pauses_data: bool, spoils_eeg: bool) -> None:
+        self.checking, self._check_spoils_eeg = on, spoils_eeg
         if on and pauses_data:
             self._break = CHECK_LABEL
 
@@ -67,7 +71,7 @@ class Feed:
         if gap:
             self._take_gap(gap)
         if self.track:
-            self.track.add(first, chunk, arrived.host_time_s, gap, self.arrivals.unsettled, self.checking)
+            self.track.add(first, chunk, arrived.host_time_s, gap, self.arrivals.unsettled, self.spoiled)
         self.ring.write(chunk.samples, chunk.trigger)
         if stamp:
             self.ring.write_stamp(stamp.sample, stamp.host_time_s)

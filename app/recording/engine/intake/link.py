@@ -30,6 +30,7 @@ class Opened:
     info: StreamInfo
     can_check_impedance: bool
     impedance_pauses_data: bool
+    impedance_spoils_eeg: bool
     can_reset: bool
 
 
@@ -132,9 +133,8 @@ class Link:
         check_shape("The device", channels=len(info.channels), rate_hz=info.rate_hz)
         self._commands.clear()
         self._info, self._has_opened, self._checking, self._heard_s = info, True, False, self._clock()
-        self.reports.append(
-            Opened(info, driver.can_check_impedance, driver.impedance_pauses_data, driver.can_reset)
-        )
+        checking = driver.can_check_impedance, driver.impedance_pauses_data, driver.impedance_spoils_eeg
+        self.reports.append(Opened(info, *checking, driver.can_reset))
         return 0.0
 
     def _read(self, info: StreamInfo) -> float:

@@ -96,7 +96,9 @@ class Slot:
             elif isinstance(report, Impedances):
                 self.feed.take_impedances(report, now_s)
             elif isinstance(report, Checking):
-                self.feed.set_checking(report.on, self._opened.impedance_pauses_data)
+                self.feed.set_checking(
+                    report.on, self._opened.impedance_pauses_data, self._opened.impedance_spoils_eeg
+                )
 
     def watch(self, now_s: float) -> None:
         feed = self.live_feed
@@ -126,6 +128,7 @@ class Slot:
             opened.can_check_impedance,
             feed.checking,
             opened.can_reset,
+            feed.spoiled,
         )
 
     def _open(self, opened: Opened, now_s: float) -> None:
