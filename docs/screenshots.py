@@ -81,6 +81,7 @@ def at_the_desk(window: MainWindow) -> None:
     window.show_step("Study").open_folder(Path("simulated study"))
     pause(1)
     wait_for(lambda: not window.context.jobs.running)
+    window.tab("Study").parts.setCurrentRow(1)
     save(window, "study")
 
 

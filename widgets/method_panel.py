@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QFrame,
     QGridLayout,
     QHBoxLayout,
-    QPushButton,
     QScrollArea,
     QVBoxLayout,
 )
@@ -22,26 +21,26 @@ _MOST_NAMES = 4
 
 class MethodPanel(QFrame):
     def __init__(self) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.setFixedWidth(WIDTH)
-        self.methods = QComboBox(accessibleName="Method", maxVisibleItems=40)
+        self.methods = QComboBox(maxVisibleItems=40)
+        self.methods.setAccessibleName("Method")
         self.methods.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.summary = theme.plain_label(style="muted", wrap=True)
         self._pairs = theme.plain_label(wrap=True)
-        self.pairs_button = QPushButton("Pairs…", toolTip="Which dry signal is compared with which wet one")
+        self.pairs_button = theme.button("Pairs…", "Which dry signal is compared with which wet one")
         self.form = ParameterForm()
         self.form.setAutoFillBackground(False)
-        scroll = QScrollArea(widgetResizable=True, objectName="clear")
+        scroll = theme.named(QScrollArea(widgetResizable=True), "clear")
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(self.form)
-        self.reset = QPushButton("Reset", toolTip="Back to the method's own parameters")
-        self.save_method = QPushButton(
-            "Save method…", toolTip="Keeps these parameters as a preset of the lab's"
-        )
-        self.save_table = QPushButton("Save table…", toolTip="The numbers, as CSV")
-        self.save_result = QPushButton("Keep in session", toolTip="Stores the result with its parameters")
-        self.save_figure = theme.primary(QPushButton("Save figure…", toolTip="PNG, SVG or PDF, for print"))
-        self.report = QPushButton("Report…", toolTip="The validation report of this session (Ctrl+P)")
+        self.reset = theme.button("Reset", "Back to the method's own parameters")
+        self.save_method = theme.button("Save method…", "Keeps these parameters as a preset of the lab's")
+        self.save_table = theme.button("Save table…", "The numbers, as CSV")
+        self.save_result = theme.button("Keep in session", "Stores the result with its parameters")
+        self.save_figure = theme.primary(theme.button("Save figure…", "PNG, SVG or PDF, for print"))
+        self.report = theme.button("Report…", "The validation report of this session (Ctrl+P)")
         pairs = QHBoxLayout()
         pairs.addWidget(self._pairs, 1)
         pairs.addWidget(self.pairs_button)

@@ -37,7 +37,9 @@ class Notice(QFrame):
             button.clicked.connect(lambda _=False, action=action: action())
             layout.addWidget(button)
         if level != "alarm":
-            close = QToolButton(autoRaise=True, text="✕", toolTip="Dismiss")
+            close = QToolButton(autoRaise=True)
+            close.setText("✕")
+            close.setToolTip("Dismiss")
             close.clicked.connect(self.dismissed)
             layout.addWidget(close)
         if level == "info" and not actions:
@@ -69,7 +71,7 @@ class NoticeBar(QWidget):
         while len(self.notices) >= MOST_NOTICES:
             self.dismiss(min(self.notices, key=self._importance))
         notice = self.notices[key] = Notice(text, level, actions or {})
-        notice.dismissed.connect(lambda: self.notices.get(key) is notice and self.dismiss(key))
+        notice.dismissed.connect(lambda: self.dismiss(key) if self.notices.get(key) is notice else None)
         self._layout.addWidget(notice)
         self.show()
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
-from PySide6.QtWidgets import QApplication, QLabel, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QWidget
 
 import resources
 
@@ -114,10 +114,22 @@ def plain_tip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
 
 
-def primary(button: W) -> W:
+def button(text: str, tip: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tip)
+    return made
+
+
+def named(widget: W, name: str) -> W:
+    """With the name that the style sheet knows it by."""
+    widget.setObjectName(name)
+    return widget
+
+
+def primary(next_step: W) -> W:
     """Marks the button that is the next step."""
-    restyle(button, look="primary")
-    return button
+    restyle(next_step, look="primary")
+    return next_step
 
 
 def restyle(widget: QWidget, **properties: object) -> None:

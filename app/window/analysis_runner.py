@@ -64,7 +64,7 @@ class AnalysisRunner(QObject):
         if not (request := self._wanted):
             return
         preset, began = request.preset, time.perf_counter()
-        whole = not (preview and getattr(preset.method, "resamples", 0))
+        whole = not preview or getattr(preset.method, "resamples", 0) == 0
         if not whole:
             preset = replace(preset, method=replace(preset.method, resamples=0))
 

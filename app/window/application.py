@@ -23,7 +23,8 @@ def make_application() -> QApplication:
         return existing
     if _under_wine():
         QApplication.setDesktopSettingsAware(False)  # Wine lacks the theme calls that Qt would make.
-    application = QApplication(["wetdry"], applicationName="WetDry")
+    application = QApplication(["wetdry"])
+    application.setApplicationName("WetDry")
     apply_look(Settings().get("look", "system"))
     application.styleHints().colorSchemeChanged.connect(lambda: apply_look(Settings().get("look", "system")))
     return application

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from app.window.context import Context
 from app.window.devices import Devices
@@ -40,7 +40,7 @@ class ContactTab(QWidget):
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(content)
-        limits = QPushButton("Limits…", toolTip="The impedance under which contact counts as good")
+        limits = theme.button("Limits…", "The impedance under which contact counts as good")
         limits.clicked.connect(self._edit_limits)
         footer = QHBoxLayout()
         footer.addWidget(theme.plain_label(LEGEND, "muted"), 1)

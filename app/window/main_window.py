@@ -29,6 +29,7 @@ from app.window.menus import add_menus
 from app.window.recording import RecordingControl
 from app.window.running_erp import RunningErp
 from app.window.status_line import StatusLine
+from widgets import theme
 from widgets.notices import NoticeBar
 
 # But for the first, each is the class NAMETab in NAME_tab.py, loaded when it is first needed.
@@ -46,13 +47,14 @@ DOCK_WIDTH = 248
 
 class MainWindow(QMainWindow):
     def __init__(self, context: Context | None = None) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.context = context = context or Context(parent=self)
         self.notices = NoticeBar()
         self.devices = Devices(context)
         self.recording = RecordingControl(context, self.devices, self.notices)
         self.files = Files(context, self)
-        self.steps = QTabBar(objectName="steps", expanding=False, usesScrollButtons=False)
+        self.steps = theme.named(QTabBar(expanding=False, usesScrollButtons=False), "steps")
         self.dock = QDockWidget("Amplifiers", self)
         self._stack = QStackedWidget()
         self._tabs: dict[str, QWidget] = {}

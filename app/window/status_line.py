@@ -23,7 +23,7 @@ class StatusLine(QStatusBar):
         self.work = theme.plain_label()
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(140, 12)
-        self.cancel = QPushButton("Cancel", objectName="small")
+        self.cancel = theme.named(QPushButton("Cancel"), "small")
         self.cancel.clicked.connect(context.jobs.cancel_all)
         self.setContentsMargins(0, 0, 6, 0)
         self.addWidget(self.place, 1)

@@ -182,7 +182,7 @@ _FIGURES = {
 def lay_out(result: BenchResult) -> Sheet:
     method = result.parameters
     header = tuple(Axis(title, unit).title for title, unit, _ in _FIGURES.values())
-    rows = tuple(
+    rows: layout.Rows = tuple(
         (
             pair.name,
             role.capitalize(),

@@ -131,7 +131,7 @@ def _spectrum(
     bins_hz, drive = fourier(resistor, starts, length, top_hz, no_progress)
     response = fourier(electrode, starts, length, top_hz, no_progress)[1]
     power, cross, answer = (
-        np.vecdot(a, b, axis=0) for a, b in ((drive, drive), (drive, response), (response, response))
+        np.vecdot(a.T, b.T) for a, b in ((drive, drive), (drive, response), (response, response))
     )
     lobes = [lobe(peak) for peak in _peaks(power.real)]
     driven, crossed, answered, weighted = (

@@ -49,7 +49,7 @@ class Fit:
 
 
 def cole(frequencies_hz: Samples, r_inf_ohm: float, delta_r_ohm: float, tau_s: float, alpha: float) -> Ohms:
-    return r_inf_ohm + delta_r_ohm / (1 + (2j * np.pi * frequencies_hz * tau_s) ** alpha)
+    return np.asarray(r_inf_ohm + delta_r_ohm / (1 + (2j * np.pi * frequencies_hz * tau_s) ** alpha), complex)
 
 
 def fit_spectrum(spectrum: Spectrum) -> Fit:
@@ -125,7 +125,7 @@ def _first_guess(hertz: Samples, ohms: Ohms, has_phase: bool) -> Samples:
 
 def _likeness(residuals: Ohms) -> float:
     """The correlation of neighbouring residuals, where it is more than chance."""
-    correlation = np.vdot(residuals[:-1], residuals[1:]).real / max(np.vdot(residuals, residuals).real, 1e-30)
+    correlation = np.vdot(residuals[:-1], residuals[1:]).real / (np.vdot(residuals, residuals).real + 1e-30)
     return float(min(correlation, 0.9)) if correlation > 2 / np.sqrt(len(residuals)) else 0.0
 
 

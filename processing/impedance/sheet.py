@@ -38,7 +38,7 @@ def _curves(fit: Fit, role: Role, series: int | None) -> dict[str, list[Curve]]:
     """For each plot: the points, then the fitted line."""
     assert fit.frequencies_hz is not None and fit.modulus_ohm is not None
     turn = np.exp(1j * np.radians(0 if fit.phase_deg is None else fit.phase_deg))
-    drawn = [(fit.frequencies_hz, fit.modulus_ohm * turn)]
+    drawn = [(fit.frequencies_hz, np.asarray(fit.modulus_ohm * turn, complex))]
     if fit.best:
         fine_hz = np.geomspace(fit.frequencies_hz[0], fit.frequencies_hz[-1], 200)
         drawn.append((fine_hz, cole(fine_hz, *fit.best)))

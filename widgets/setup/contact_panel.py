@@ -14,20 +14,18 @@ from widgets.setup.gauges import ContactHead, GaugeList
 
 class ContactPanel(QFrame):
     def __init__(self, kind: str) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.setProperty("kind", kind)
         self._kind = kind
         self.summary = theme.plain_label(style="large")
         self.advice = theme.plain_label(style="muted", wrap=True)
         self.head, self.gauges = ContactHead(), GaugeList()
-        self.check_button = QPushButton("Check impedance", checkable=True)
+        self.check_button = QPushButton("Check impedance")
+        self.check_button.setCheckable(True)
         self.check_button.setToolTip("Drives a small current through the electrodes (Ctrl+I)")
-        self.reset_button = QPushButton(
-            "Reset", toolTip="Discharges the inputs after electrodes have been moved"
-        )
-        self.calibrate_button = QPushButton(
-            "Calibrate…", toolTip="Turns the index into ohms, from a known resistor"
-        )
+        self.reset_button = theme.button("Reset", "Discharges the inputs after electrodes have been moved")
+        self.calibrate_button = theme.button("Calibrate…", "Turns the index into ohms, from a known resistor")
         self._empty = theme.plain_label(
             f"Connect the {kind} amplifier, on the left,\nto see its contact.", "muted"
         )

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QPlainTextEdit,
-    QPushButton,
     QWidget,
 )
 
 from processing.session import Details
+from widgets import theme
 from widgets.dialogs import ValueDialog
 
 _TEXTS = {
@@ -35,14 +35,13 @@ class SubjectCard(QFrame):
     pairs_clicked = Signal()
 
     def __init__(self) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.subject = QLineEdit(placeholderText=_TEXTS["subject"][1])
         self.subject.editingFinished.connect(self.edited)
-        details = QPushButton(
-            "Details…", toolTip="Session, operator, electrodes, hair score and notes (Ctrl+D)"
-        )
+        details = theme.button("Details…", "Session, operator, electrodes, hair score and notes (Ctrl+D)")
         details.clicked.connect(self.details_clicked)
-        self.pairs_button = QPushButton("Pairs…", toolTip="Which dry signal is compared with which wet one")
+        self.pairs_button = theme.button("Pairs…", "Which dry signal is compared with which wet one")
         self.pairs_button.clicked.connect(self.pairs_clicked)
         buttons = QHBoxLayout()
         buttons.addWidget(details)

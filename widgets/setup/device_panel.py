@@ -54,15 +54,16 @@ class DevicePanel(QFrame):
 
     def __init__(self, slot: str, kinds: Mapping[str, str]) -> None:
         """`kinds` has a title for each scheme."""
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.setProperty("kind", slot)
         self._triggers = 0
         self.state = theme.plain_label()
-        self.kind = _narrow(QComboBox(accessibleName=f"{slot} amplifier"))
+        self.kind = _narrow(QComboBox(), f"{slot} amplifier")
         for scheme, title in kinds.items():
             self.kind.addItem(title, scheme)
         self.kind.activated.connect(self.kind_chosen)
-        self.address = _narrow(QComboBox(editable=True, accessibleName=f"{slot} address"))
+        self.address = _narrow(QComboBox(editable=True), f"{slot} address")
         self.address.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.find_button = _button("Find", "Look for amplifiers of this kind", self.find_clicked)
         self.connect_button = _button("Connect", "Ctrl+K connects both", self.connect_clicked)
@@ -148,14 +149,15 @@ class DevicePanel(QFrame):
         self._triggers = status.trigger_count
 
 
-def _narrow(box: QComboBox) -> QComboBox:
+def _narrow(box: QComboBox, name: str) -> QComboBox:
+    box.setAccessibleName(name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(6)
     return box
 
 
 def _button(text: str, tip: str, signal: object) -> QPushButton:
-    button = QPushButton(text, toolTip=tip)
+    button = theme.button(text, tip)
     button.clicked.connect(signal)
     return button
 

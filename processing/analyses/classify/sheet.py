@@ -73,7 +73,7 @@ def _accuracy_pages(result: ClassifyResult, scored: _Scored) -> tuple[Page, ...]
 
 
 def _grid(tasks: tuple[str, ...], sides: _Scored) -> Grid:
-    rows = []
+    rows: list[tuple[str | Number, ...]] = []
     for pair, role, side in sides:
         each = [None] * len(tasks) if side.task_accuracies is None else side.task_accuracies.tolist()
         bounds = side.accuracy_interval and (100 * side.accuracy_interval[0], 100 * side.accuracy_interval[1])

@@ -101,7 +101,8 @@ def find_tasks(reader: Reader, method: ClassifyMethod) -> list[Task]:
 
 def spectra_by_second(task: Task, trace: Trace, method: ClassifyMethod) -> dict[Second, Samples]:
     """Of each whole second of each trial that is free of holes."""
-    length, found = round(trace.rate_hz), {}
+    length = round(trace.rate_hz)
+    found: dict[Second, Samples] = {}
     for trial, (start_s, stop_s) in enumerate(task.part.ranges_s(task.reader.timeline, trace.signal.stream)):
         times_s = start_s + method.skip_s + np.arange(int(stop_s - start_s - method.skip_s + 1e-3))
         starts = np.searchsorted(trace.times_s, times_s)

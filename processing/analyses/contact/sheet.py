@@ -105,7 +105,7 @@ def _ranges(role: Role, sides: _Electrodes, limit_ohm: float) -> Plot:
 
 def _grid(role: Role, sides: _Electrodes) -> Grid:
     scale, unit = (1000, "kΩ") if next(iter(sides.values())).unit == "ohm" else (1, "index")
-    rows = []
+    rows: list[tuple[str | Number, ...]] = []
     for label, x in sides.items():
         values = (x.median, x.start, x.end, x.least, x.greatest, x.drift_per_hour)
         under = None if x.share_under_limit is None else 100 * x.share_under_limit
