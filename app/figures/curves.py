@@ -9,8 +9,7 @@ from matplotlib.cm import ScalarMappable
 from app.figures.lettering import Lettering
 from app.figures.scales import colour_scale, ink_on
 from app.figures.style import MUTED, TICK_SIZE, curve_colour
-from processing.sheet import Curve, Guide, Image, Mark, Plot, Role
-from processing.stream import Samples
+from processing.sheet import Curve, Guide, Image, Mark, Plot, Role, place_bars
 from resources import ROLE_COLOURS
 
 LINE_STYLES: dict[str, dict[str, Any]] = {
@@ -102,11 +101,11 @@ def draw_image(axes: Axes, plot: Plot, image: Image) -> ScalarMappable:
     x_edges = np.linspace(*image.x_edges, values.shape[1] + 1)
     y_edges = np.linspace(*image.y_edges, values.shape[0] + 1)
     colouring: dict[str, Any] = {"norm": colours.norm, "cmap": colours.cmap}
-    if plot.x.log or plot.y.log:
-        axes.pcolormesh(x_edges, y_edges, values, rasterized=True, **colouring)
+    if plot.x.log or plot.y.log or image.numbered:
+        axes.pcolormesh(x_edges, y_edges, values, rasterized=not image.numbered, **colouring)
     else:
         extent = (*image.x_edges, *image.y_edges)
-        axes.imshow(values, aspect="auto", origin="lower", extent=extent, **colouring)
+        axes.imshow(values, aspect="auto", origin="lower", extent=extent, interpolation="none", **colouring)
     if image.numbered:
         whole = bool(np.all(values.compressed() % 1 == 0)) or np.abs(values).max() >= 10
         for (row, column), value in np.ma.ndenumerate(values):
@@ -139,11 +138,7 @@ def _draw_points(axes: Axes, curve: Curve) -> None:
 
 
 def _draw_bars(axes: Axes, curve: Curve, bars: list[Curve]) -> None:
-    """Bars of several curves at one position stand side by side."""
-    sharing = [other for other in bars if np.intersect1d(other.x, curve.x).size] or [curve]
-    steps = np.diff(np.unique(np.concatenate([other.x for other in bars])))
-    room = 0.9 * (steps.min() if steps.size else 1.0) / len(sharing)
-    x: Samples = np.asarray(curve.x) + room * (sharing.index(curve) - (len(sharing) - 1) / 2)
+    x, room = place_bars(curve, bars)
     known = np.isfinite(curve.y)
     axes.bar(x[known], np.asarray(curve.y)[known], room, color=curve_colour(curve), linewidth=0)
     if curve.band:

@@ -82,7 +82,10 @@ def headline(title: str, sheet: Sheet, said: Iterable[str] = ()) -> str:
 
 def sheet_section(title: str, sheet: Sheet, said: Iterable[str] = (), *, whole: bool = False) -> Section:
     """Without the warnings already `said`. Unless `whole`, figures of dozens of plots are cut short."""
-    pages = [x if x.title in title else replace(x, title=f"{title}: {x.title}") for x in sheet.pages]
+    pages = [
+        x if x.title.lower() in title.lower() else replace(x, title=f"{title}: {x.title}")
+        for x in sheet.pages
+    ]
     main, *others = pages or (Page("", ()),)
     if len(main.plots) > MOST_PLOTS and not whole:
         caption = f"{main.caption} These are the first {MOST_PLOTS} of {len(main.plots)} plots."
@@ -94,8 +97,8 @@ def sheet_section(title: str, sheet: Sheet, said: Iterable[str] = (), *, whole: 
         title,
         (
             Paragraph(sheet.finding),
-            notes("Warnings", [warning for warning in sheet.warnings if warning not in known]),
             main,
+            notes("Warnings", [warning for warning in sheet.warnings if warning not in known]),
             *map(_without_blank_columns, sheet.grids),
             *(page for page in others if page not in long),
             Paragraph(

@@ -18,6 +18,7 @@ from app.report.shared_parts import (
     provenance_section,
     published_section,
 )
+from processing.alignment import dry_and_wet
 from processing.analysis import Result
 from processing.errors import AnalysisError, Cancelled, WetDryError
 from processing.pairs import Pair
@@ -26,6 +27,7 @@ from processing.session import Session
 from processing.sheet import Sheet
 from processing.study.entries import Entry, Outcome
 from processing.study.pooling import pool
+from processing.timeline import Timeline
 from storage.direct_table import read_directly
 from storage.session_file import read_results
 
@@ -76,7 +78,7 @@ def session_document(
         provenance_section(inputs),
     )
     details = session.details
-    name = ", ".join(filter(None, (details.subject, details.session))) or " + ".join(x for x, _ in inputs[:2])
+    name = ", ".join(filter(None, (details.subject, details.session))) or " + ".join(x for x, _ in inputs[:4])
     subtitle = "Validation report of one session" + f": {name}" * bool(name)
     return Document(TITLE, subtitle, sections, session.simulated, (*session.warnings, *failures))
 
@@ -128,6 +130,11 @@ def _limits(session: Session, analysed: Sequence[_Analysed]) -> tuple[str, ...]:
     )
     if not compared:
         said.append("No pair has both a dry and a wet signal, so the two systems are not compared.")
+    elif not Timeline(session).simultaneous(*dry_and_wet(session)):
+        said.append(
+            "Nothing shows that the two systems recorded at the same time. A difference between them may be "
+            "a change in the subject, such as tiredness."
+        )
     else:
         said.append(
             "Dry and wet electrodes cannot share a site, so part of every difference is due to the distance "

@@ -28,7 +28,10 @@ def write(document: Document, path: Path, lettering: Lettering, progress: Progre
     flow.text(document.subtitle, 10, colour=MUTED)
     for section in each(list(document.numbered()), part(progress, 0, 0.4)):
         flow.section(section)
-    about = {"Title": f"{document.title}: {document.subtitle}", "Creator": f"WetDry {VERSION}"}
+    about = {
+        "Title": lettering.drawable(f"{document.title}: {document.subtitle}"),
+        "Creator": f"WetDry {VERSION}",
+    }
     with PdfPages(path, metadata=about) as pdf:
         for number, canvas in enumerate(each(flow.canvases, part(progress, 0.4, 1)), 1):
             _draw_margins(canvas, document, f"Page {number} of {len(flow.canvases)}")

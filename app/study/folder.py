@@ -15,6 +15,7 @@ from processing.study.study import Study, make_study
 
 SUFFIXES = (".h5", ".hdf5")
 SESSIONS_A_CORE = 6  # Fewer do not repay a process.
+MOST_CORES = 16
 
 
 def run_study(
@@ -34,7 +35,9 @@ def run_study(
         raise ParameterError(f"Two of the methods have one name: {', '.join(names)}. Rename one.")
     # Having freed a block this large, glibc keeps smaller ones for reuse. That spares a quarter of the time.
     np.empty(30 << 20, np.uint8)
-    analysed = shared_map(analyser, files, min(cores, len(files) // SESSIONS_A_CORE) - 1, progress)
+    analysed = shared_map(
+        analyser, files, min(cores, MOST_CORES, len(files) // SESSIONS_A_CORE) - 1, progress
+    )
     if stray := [name for name in plan.exclude if not any(name in x.excluded_as for x in analysed)]:
         raise ParameterError(
             f"'{stray[0]}' is to be excluded, but no session's file or subject has that name. Correct it in "

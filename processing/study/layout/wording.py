@@ -68,8 +68,8 @@ def finding(statistics: Sequence[Statistic]) -> str:
 def limits(study: Study) -> list[str]:
     """What a reader must keep in mind."""
     said = [
-        "The result holds for these subjects, sites and tasks. Dry and wet electrodes cannot share a site, "
-        "so part of every difference is due to the distance between them.",
+        "The result holds for these subjects, sites and tasks. Two electrodes cannot share a site at one "
+        "time, so part of every difference is due to the distance, or the time, between them.",
         "A difference that is not significant does not show equivalence; only the test against a margin can.",
     ]
     if any(statistic.margin is not None for statistic in study.statistics):

@@ -104,7 +104,12 @@ def test_long_tables_and_texts_go_on_over_sheets_and_lose_nothing(tmp_path):
     notes = " ".join(f"word{index}" for index in range(2000))
     section = Section("All", (Grid("Long", ("Name", "Value"), rows), Facts({"Notes": notes, "Unset": ""})))
     with printing() as lettering:
-        pdf.write(Document("Title", NAME, (section,), False), tmp_path / "long.pdf", lettering, no_progress)
+        pdf.write(
+            Document("Half a character: \udcff", NAME, (section,), False),
+            tmp_path / "long.pdf",
+            lettering,
+            no_progress,
+        )
     pages = pages_of(tmp_path / "long.pdf")
     assert re.findall(r"row(\d+) −\1\.0", " ".join(pages)) == [str(index) for index in range(1, 150)]
     assert re.findall(r"word\d+", " ".join(pages)) == notes.split()
@@ -125,9 +130,9 @@ def test_fault_14_a_session_too_short_to_analyse_says_why(tmp_path, count):
     session = Session(tuple(make_stream(name, 300, {"Cz": [1.0] * count}) for name in ("dry", "wet")))
     warnings = report_session(session, tmp_path / "report.html")
     text = words_of(tmp_path / "report.html")
-    assert (
-        "unexpectedly" not in " ".join(warnings) and "no figure to give" in text and "Published" not in text
-    )
+    assert "unexpectedly" not in " ".join(warnings)
+    assert "no figure to give" in text and "Published" not in text
+    assert "Nothing shows that the two systems recorded at the same time" in text
 
 
 @pytest.mark.parametrize(

@@ -118,12 +118,13 @@ class Fatal:
 
 
 def test_the_jobs_of_a_helper_that_dies_are_still_done():
-    assert shared_map(bool, [0, 1, 0, Fatal(), Fatal()], 1, no_progress) == [False, True, False, True, True]
+    assert shared_map(bool, [0, Fatal(), 0, Fatal(), 1], 1, no_progress) == [False, True, False, True, True]
 
 
 def test_cancelling_leaves_no_helper_behind():
     def cancel(share):
-        raise Cancelled
+        if share:
+            raise Cancelled
 
     before = set(multiprocessing.active_children())
     with pytest.raises(Cancelled):

@@ -169,11 +169,12 @@ def test_sixteen_bits_warn_of_a_wide_range_and_bdf_holds_it(tmp_path):
 
 @pytest.mark.parametrize("rate_hz", [0.5, 127.5, 256.41, 499.9873, 1000.012])
 def test_edf_keeps_events_on_their_samples_at_any_rate(tmp_path, rate_hz):
-    stream = one_stream(200_000, rate_hz, trigger=pulses_at([199_000], 200_000))
+    count = round(200 * rate_hz)
+    stream = one_stream(count, rate_hz, trigger=pulses_at([count - 10], count))
     warnings = export_session(Session((stream,)), tmp_path, "edf").warnings
     raw = read_back(tmp_path)
-    assert events(raw) == {"1": [199_000]}
-    assert raw.info["sfreq"] == pytest.approx(rate_hz, rel=2.5e-6) or "nearest" in warnings[0]
+    assert events(raw) == {"1": [count - 10]}
+    assert raw.info["sfreq"] == pytest.approx(rate_hz, rel=0.5 / count) or "nearest" in warnings[0]
 
 
 def test_codes_too_large_for_edf_are_still_events(tmp_path):
