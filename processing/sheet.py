@@ -1,9 +1,11 @@
 """A result laid out for the eye, in terms that the window, the terminal and print all draw."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
+
+import numpy as np
 
 from processing.stream import Samples
 
@@ -183,3 +185,11 @@ def gathered(warnings: Iterable[str]) -> tuple[str, ...]:
 def spreadsheet_text(text: str) -> str:
     """Text that a spreadsheet will not take for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
+
+
+def place_bars(curve: Curve, bars: Sequence[Curve]) -> tuple[Samples, float]:
+    """Its bars' middles and their width. Those of several curves at one position stand side by side."""
+    sharing = [other for other in bars if np.intersect1d(other.x, curve.x).size] or [curve]
+    steps = np.diff(np.unique(np.concatenate([other.x for other in bars])))
+    width = (0.9 if len(steps) > 3 else 0.5) * float(steps.min() if steps.size else 1.0) / len(sharing)
+    return np.asarray(curve.x) + width * (sharing.index(curve) - (len(sharing) - 1) / 2), width

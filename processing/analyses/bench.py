@@ -75,7 +75,11 @@ def default_pairs(session: Session) -> Sequence[Pair]:
     channels = [channel for stream in session.streams for channel in stream.info.channels]
     first = {c.kind: quote_label(c.label) for c in reversed(channels)}
     dry, wet = first.get(Kind.DRY, first.get(Kind.UNKNOWN, "")), first.get(Kind.WET, "")
-    return [Pair("First channel", dry, wet)] if dry or wet else []
+    return (
+        [Pair(" and ".join(dict.fromkeys(x.strip("[]") for x in (dry, wet) if x)), dry, wet)]
+        if dry or wet
+        else []
+    )
 
 
 def analyse(session: Session, pairs: Sequence[Pair], method: BenchMethod, progress: Progress) -> BenchResult:

@@ -10,11 +10,13 @@ from PySide6.QtGui import QColor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsView
 
 import resources
-from processing.sheet import Axis, Curve, Guide, Image, Mark, Plot, Role
+from processing.sheet import Axis, Curve, Guide, Image, Mark, Plot, Role, place_bars
 from widgets import theme
 
 # Qt strokes a smooth or wide line slowly, so long signals get a plain thin one.
 MOST_SMOOTH_POINTS = 2500
+# Ticks within a decade, and the least share of it between two of them.
+_LOG_STEPS = (((1, 1.5, 2, 3, 5, 7), 0.12), ((1, 2, 5), 0.3), ((1, 3), 0.47))
 DIVERGING = pg.ColorMap([0, 0.5, 1], ["#5E3C99", "#F7F7F7", "#1B7837"])
 SEQUENTIAL = pg.ColorMap(
     np.linspace(0, 1, 5), ["#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725"]
@@ -28,6 +30,17 @@ class PlainAxis(pg.AxisItem):
         super().__init__(orientation, maxTickLength=4)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=1, maxTextLevel=0)
+
+    def logTickValues(self, low: float, high: float, size: float, usual: Any) -> list[Any]:
+        """As many round values as have room for their labels."""
+        decade_px, label_px = size / max(high - low, 1e-9), 44 if self.orientation == "bottom" else 18
+        if high - low < 0.4:
+            return [(None, np.linspace(low, high, 5)[1:-1].tolist())]
+        multiples = next((x for x, least in _LOG_STEPS if decade_px * least >= label_px), (1,))
+        every = int(np.ceil(label_px / decade_px))
+        decades = range(int(np.floor(low / every)) * every, int(np.ceil(high)) + 1, every)
+        ticks = [decade + np.log10(multiple) for decade in decades for multiple in multiples]
+        return [(None, [tick for tick in ticks if low <= tick <= high])]
 
     def logTickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
         return [_short(10.0**value) for value in values]
@@ -72,6 +85,9 @@ class PlotView(pg.PlotWidget):
         for mark in plot.marks:
             self._add_mark(mark)
         self._fit()
+        self._legend.setVisible(bool(self._legend.items))
+        corner = _emptiest_corner(plot)
+        self._legend.anchor(corner, corner, (6 - 12 * corner[0], 2 - 4 * corner[1]))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -104,9 +120,8 @@ class PlotView(pg.PlotWidget):
         if not np.isfinite(y).any():
             return
         if curve.style == "bars":
-            item = pg.BarGraphItem(
-                x=x, height=np.nan_to_num(y), width=self._bar_width(), brush=shade, pen=shade
-            )
+            x, width = place_bars(curve, [other for other in self._plot.curves if other.style == "bars"])
+            item = pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=shade, pen=shade)
         elif curve.style == "points":
             known = np.isfinite(x + y)
             item = pg.ScatterPlotItem(x[known], y[known], size=7, pen=None, brush=shade)
@@ -118,10 +133,6 @@ class PlotView(pg.PlotWidget):
             self._legend.addItem(item, html.escape(curve.label))
         if curve.band:
             self._add_band(curve, x, shade)
-
-    def _bar_width(self) -> float:
-        places = np.unique(np.concatenate([c.x for c in self._plot.curves if c.style == "bars"]))
-        return 0.9 * float(np.diff(places).min()) if len(places) > 1 else 0.5
 
     def _add_band(self, curve: Curve, x: Any, shade: QColor) -> None:
         low, high = (_placed(self._plot.y, bound) for bound in curve.band or ())
@@ -211,6 +222,28 @@ def colour_limits(values: Any, scale: Axis, *, diverging: bool = False) -> tuple
     return (float(low), float(high)) if high > low else (float(low) - 1, float(low) + 1)
 
 
+def _emptiest_corner(plot: Plot) -> tuple[int, int]:
+    """As (right, down). The top left, unless another is clearly better, so that a legend stays put."""
+    if not plot.curves:
+        return 0, 0
+    shares = []
+    for axis, name in ((plot.x, "x"), (plot.y, "y")):
+        values = _placed(axis, np.concatenate([getattr(curve, name) for curve in plot.curves]))
+        known = values[np.isfinite(values)]
+        low, high = (
+            _placed(axis, axis.limits)
+            if axis.limits
+            else (known.min(), known.max())
+            if len(known)
+            else (0, 1)
+        )
+        shares.append((values - low) / (high - low or 1))
+    x, y = shares
+    corners = [(0, 0), (1, 0)] + [(0, 1), (1, 1)] * all(curve.style != "bars" for curve in plot.curves)
+    covered = [np.mean((np.abs(x - right) < 0.4) & (np.abs(1 - y - down) < 0.2)) for right, down in corners]
+    return corners[0 if covered[0] < min(covered) + 0.03 else int(np.argmin(covered))]
+
+
 def _line(x: Any, y: Any, shade: QColor, style: str) -> Any:
     smooth = len(x) <= MOST_SMOOTH_POINTS
     pen = pg.mkPen(
@@ -231,6 +264,6 @@ def _placed(axis: Axis, values: Any) -> Any:
 
 def _short(value: float) -> str:
     for scale, prefix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if value >= scale * 0.9999:
+        if value >= max(scale, 1e4) * 0.9999:
             return f"{value / scale:.3g}{prefix}"
-    return f"{value:.3g}"
+    return f"{float(f'{value:.3g}'):g}"

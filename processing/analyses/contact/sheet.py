@@ -23,7 +23,8 @@ def lay_out(result: ContactResult) -> Sheet:
             systems.setdefault((role, side.unit), {})[pair.name] = side
     limits = {role: result.parameters.limit_ohm(Kind(role)) for role, _ in systems}
     in_ohms = {role: sides for (role, unit), sides in systems.items() if unit == "ohm"}
-    histories = tuple(_history(role, sides, limits[role]) for (role, _), sides in systems.items())
+    last_s = max((side.times_s[-1] for sides in systems.values() for side in sides.values()), default=0.0)
+    histories = tuple(_history(role, sides, limits[role], last_s) for (role, _), sides in systems.items())
     ranges = tuple(_ranges(role, sides, limits[role]) for (role, _), sides in systems.items())
     pages = (
         Page("Over time", histories, len(histories), "Each line or point is one electrode."),
@@ -79,15 +80,17 @@ def _scale(sides: _Electrodes, limit_ohm: float) -> tuple[float, Axis, Sequence[
     return 1000.0, axis, (Guide("y", limit_ohm / 1000, "Limit"),)
 
 
-def _history(role: Role, sides: _Electrodes, limit_ohm: float) -> Plot:
+def _history(role: Role, sides: _Electrodes, limit_ohm: float, last_s: float) -> Plot:
     scale, axis, guides = _scale(sides, limit_ohm)
-    last_s = max(side.times_s[-1] for side in sides.values())
+    first_s = min(0.0, *(side.times_s[0] for side in sides.values()))
+    margin_s = 0.03 * max(last_s - first_s, 10.0)
     per_unit_s, unit = (3600, "h") if last_s > 7200 else (60, "min") if last_s > 180 else (1, "s")
     curves = tuple(
         Curve(x.times_s / per_unit_s, x.values / scale, role, style="faint" if _is_steady(x) else "points")
         for x in sides.values()
     )
-    return Plot(role.capitalize(), Axis("Time", unit), axis, curves, tuple(guides))
+    time = Axis("Time", unit, limits=((first_s - margin_s) / per_unit_s, (last_s + margin_s) / per_unit_s))
+    return Plot(role.capitalize(), time, axis, curves, tuple(guides))
 
 
 def _is_steady(side: Side) -> bool:
