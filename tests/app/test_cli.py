@@ -69,3 +69,13 @@ def test_fault_24_the_self_test_fails_when_a_part_is_missing(wetdry, monkeypatch
     outcome = wetdry("self-test")
     assert outcome.status == 1 and "FAILED" in outcome.out and "cyton" in outcome.out
     assert os.environ["WETDRY_HOME"] == str(home)
+
+
+def test_fault_20_accented_cyrillic_and_cjk_names_reach_the_disk(wetdry, tmp_path):
+    """packaging/try_installer.py does the same in the frozen build."""
+    folder = tmp_path / "données Данные 数据"
+    folder.mkdir()
+    path = folder / "Zoë Жанна 被験者.h5"
+    assert wetdry("record", "--dry", "sim", "--seconds", "0.5", "-o", path).status == 0
+    assert list(folder.iterdir()) == [path]
+    assert wetdry("info", path, "--json").json["streams"][0]["samples"] == 150
