@@ -14,7 +14,7 @@ from processing.pairs import Pair
 from processing.stream import Stream
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Event:
     time_s: float
     label: str

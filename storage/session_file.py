@@ -19,10 +19,11 @@ from storage.files import safe_name, written_whole
 from storage.hdf5 import StoredTable, load, member, reading
 from storage.hdf5_writing import writing
 from storage.limits import MAX_STREAMS, check_shape
+from storage.session_events import read_events, write_events
 
 FORMAT_VERSION = 1
 
-_NOTES = [entry.name for entry in fields(Session) if entry.name != "streams"]
+_NOTES = [entry.name for entry in fields(Session) if entry.name not in ("streams", "events")]
 
 
 def is_session(path: Path) -> bool:
@@ -45,9 +46,9 @@ def read_session(path: Path, *, with_contact: bool = True) -> Session:
             raise ValueError(f"it has more than {MAX_STREAMS} streams")
         hints = get_type_hints(Session)
         notes = {n: from_plain(hints[n], _json(file, f"notes/{n}")) for n in _NOTES if f"notes/{n}" in file}
-        return Session(
-            tuple(_read_stream(path, member(streams, name), with_contact) for name in streams), **notes
-        )
+        events = read_events(member(file, "events")) if "events" in file else ()
+        stored = tuple(_read_stream(path, member(streams, name), with_contact) for name in streams)
+        return Session(stored, events, **notes)
 
 
 def read_results(path: Path) -> dict[str, Any]:
@@ -69,6 +70,8 @@ def update_session(
 
 
 def write_notes(file: h5py.File, session: Session) -> None:
+    file.pop("events", None)
+    write_events(file.create_group("events"), session.events)
     for name in _NOTES:
         write_json(file.require_group("notes"), name, getattr(session, name))
 
@@ -86,7 +89,7 @@ def _edited_copy(path: Path) -> Iterator[h5py.File]:
     with written_whole(path.resolve(), force=True) as temporary:
         shutil.copyfile(path, temporary)
         with writing(temporary, "r+") as (file, _):
-            for name in {"notes", "results"} & set(file):
+            for name in {"events", "notes", "results"} & set(file):
                 member(file, name)
             yield file
 

@@ -28,4 +28,4 @@ def _pulse_starts(stream: Stream) -> Indices:
     held = np.bincount(which, np.diff(samples, append=stream.sample_count))
     values = values ^ (codes[np.argmax(held)] if held.max() > _IDLE_SHARE * stream.sample_count else 0)
     starts = pulses(np.column_stack([samples, values]))[:, 0]
-    return np.intersect1d(starts, samples[values & ~np.append(0, values[:-1]) != 0])
+    return np.intersect1d(starts, samples[values & ~np.append(0, values[:-1]) != 0], assume_unique=True)

@@ -63,7 +63,7 @@ def test_the_manuals_h5py_example_runs_and_is_right(session_path, monkeypatch):
     assert found["f3_uv"].tolist() == stored.DATA["dry"][:, 0].tolist()
     assert found["times_s"][[0, 299, 300]] * 300 == pytest.approx([0, 299, 330])
     assert found["onsets_s"] == pytest.approx([0.5, 1.6])
-    assert [event["label"] for event in found["events"]] == ["tone", "Größe 脳"]
+    assert list(found["event_labels"]) == ["tone", "Größe 脳"]
 
 
 def test_the_manual_names_all_that_a_session_holds(session_path):
