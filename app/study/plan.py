@@ -53,7 +53,7 @@ def parse_margin(name: str, value: Any) -> float:
 
 def read_plan(folder: Path) -> Plan:
     path = folder / PLAN_FILE
-    if not path.is_file() or not path.stat().st_size:
+    if not path.is_file():
         return Plan()
     values = read_toml(path)
     try:

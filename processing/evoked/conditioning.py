@@ -33,14 +33,10 @@ class Chain:
             return filters.filter_zero_phase(np.vstack([self.first, self.second]), run)
         if len(run) <= self.hold_samples:
             return np.full(len(run), np.nan)
-        values = filters.filter_causal(self.first, run) if len(self.first) else run
-        output = np.full(len(run), np.nan)
-        # Zeros leave a filter in its zero state, so the held samples need not pass through it.
-        levelled = values[self.hold_samples :] - (values[self.hold_samples] if self.hold_samples else 0.0)
-        output[self.hold_samples :] = (
-            filters.filter_causal(self.second, levelled) if len(self.second) else levelled
-        )
-        return output
+        if not self.hold_samples:
+            return filters.filter_causal(np.vstack([self.first, self.second]), run)
+        levelled = filters.filter_levelled(self.first, self.second, run, self.hold_samples)
+        return np.append(np.full(self.hold_samples, np.nan), levelled)
 
 
 def with_mains(method: MethodT, session: Session) -> MethodT:

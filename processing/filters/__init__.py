@@ -5,7 +5,13 @@ analysis of a session. The tests hold every design and every output against scip
 """
 
 from processing.filters.design import Sections, bessel, butterworth, chebyshev_band, notch
-from processing.filters.running import RunningFilter, by_run, filter_causal, filter_zero_phase
+from processing.filters.running import (
+    RunningFilter,
+    by_run,
+    filter_causal,
+    filter_levelled,
+    filter_zero_phase,
+)
 
 __all__ = [
     "RunningFilter",
@@ -15,6 +21,7 @@ __all__ = [
     "by_run",
     "chebyshev_band",
     "filter_causal",
+    "filter_levelled",
     "filter_zero_phase",
     "notch",
 ]

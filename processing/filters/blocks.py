@@ -21,6 +21,7 @@ class BlockFilter:
     def __init__(self, sections: Sections) -> None:
         step, feed, read, direct = _state_space(sections)
         self.order = len(step)
+        self._step, self._feed = step, feed
         powers = [np.eye(self.order)]
         for _ in range(BLOCK):
             powers.append(powers[-1] @ step)
@@ -46,6 +47,10 @@ class BlockFilter:
             )
             state = tail @ self._input_to_state[-rest:] + state @ self._state_to_state[rest]
         return output, state
+
+    def steady_state(self) -> Samples:
+        """The state after an input of 1 has lasted for ever."""
+        return np.linalg.solve(np.eye(self.order) - self._step.T, self._feed)
 
     def _run_blocks(self, signal: Samples, state: Samples) -> tuple[Samples, Samples]:
         channels, count = len(signal), signal.shape[1] // BLOCK

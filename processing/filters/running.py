@@ -18,6 +18,20 @@ def filter_causal(sections: Sections, samples: ArrayLike) -> Samples:
     return runner.run(rows, np.zeros((len(rows), runner.order)))[0].T.reshape(values.shape)
 
 
+def filter_levelled(first: Sections, second: Sections, samples: Samples, start: int) -> Samples:
+    """From `start` on: `second`, from zero state, of how far the output of `first` is from its value there.
+
+    Both run in one pass, since taking a level from a filter's input is starting it as if settled there.
+    """
+    before, after, row = block_filter(first), block_filter(second), samples[np.newaxis]
+    _, state = before.run(row[:, :start], np.zeros((1, before.order)))
+    level = before.run(row[:, start : start + 1], state)[0][0, 0]
+    both = block_filter(np.vstack([first, second]))
+    output = both.run(row[:, start:], np.append(state, level * after.steady_state())[np.newaxis])[0][0]
+    output -= level * _gain_at_0_hz(second)
+    return output
+
+
 def filter_zero_phase(sections: Sections, samples: ArrayLike) -> Samples:
     """Forwards and backwards, as `scipy.signal.sosfiltfilt`, but for any number of samples."""
     values = np.asarray(samples, float)

@@ -80,7 +80,7 @@ def test_unreadable_and_excluded_sessions_are_listed_and_stop_no_other(wetdry, f
     ],
 )
 def test_bad_input_says_what_to_do(wetdry, folder, words, plan, said):
-    (folder / "study.toml").write_text(plan)
+    (folder / "study.toml").write_text(plan + "\n")
     outcome = wetdry("study", folder, *words)
     assert outcome.status == 2 and said in outcome.err and not outcome.out
 
