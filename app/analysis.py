@@ -6,9 +6,9 @@ from typing import Any
 
 from app.presets import Preset
 from processing.analysis import Result
+from processing.channels.pairs import Pair
 from processing.errors import ParameterError
 from processing.onsets import NOT_STIMULI
-from processing.pairs import Pair
 from processing.progress import Progress, no_progress
 from processing.session import Session
 from processing.stream import Kind

@@ -8,8 +8,8 @@ from typing import Any
 import resources
 from app.folders import settings_folder
 from processing.analysis import KINDS, Analysis, load_analysis
+from processing.channels.pairs import Pair
 from processing.errors import ParameterError, ReadError, WetDryError
-from processing.pairs import Pair
 from processing.parameters import build
 from processing.plain import from_plain
 from storage.toml_file import read_toml

@@ -11,6 +11,7 @@ from devices.simulation import truth
 from devices.simulation.amplifiers import Amplifier, Dsi24, GUsbAmp
 from devices.simulation.noise import Topic, generator
 from devices.simulation.truth import SimulationSettings
+from processing.channels.suggestions import suggest_pairs
 from processing.errors import ParameterError
 from processing.parameters import build
 from processing.progress import Progress, no_progress, part
@@ -18,7 +19,6 @@ from processing.protocols.labels import activity_event
 from processing.protocols.plan import Plan
 from processing.session import Details, ProtocolRun, Session, SetupTime
 from processing.stream import ContactHistory, Stream
-from processing.suggestions import suggest_pairs
 
 TAIL_S = 2.0
 CHUNK_S = 8.0

@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-from benchmarks.common import is_quick
+from benchmarks.support.common import is_quick
 
 BENCHMARKS = (
     "erp",

@@ -20,11 +20,11 @@ import numpy as np
 from app.analysis import run_preset
 from app.presets import Preset, load_method
 from app.simulation import simulate
-from benchmarks.common import Row, is_quick, medians, print_rows
+from benchmarks.support.common import Row, is_quick, medians, print_rows
 from devices.simulation import truth
 from processing.analysis import KINDS, load_analysis
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError
-from processing.pairs import Pair
 from processing.session import Session, Span
 from processing.sheet import Number, Sheet
 from processing.stream import Channel, Kind, Stream, StreamInfo

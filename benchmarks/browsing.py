@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 from app.window.main_window import MainWindow
-from benchmarks.common import Row, is_quick, medians, print_rows
-from benchmarks.screen import noise_stream, open_window, wait_until
+from benchmarks.support.common import Row, is_quick, medians, print_rows
+from benchmarks.support.screen import noise_stream, open_window, wait_until
 from processing.session import Event, Session
 from storage.session_file import read_session
 from storage.session_writer import write_session

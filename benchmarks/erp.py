@@ -14,11 +14,11 @@ from scipy import signal
 from app.analysis import run_preset
 from app.presets import load_method
 from app.simulation import simulate
-from app.window.read_cache import ReadCache
-from benchmarks.common import Row, is_quick, medians, print_rows, run_python
-from benchmarks.paper_session import write_paper_files
+from app.window.tabs.read_cache import ReadCache
+from benchmarks.support.common import Row, is_quick, medians, print_rows, run_python
+from processing.channels.signals import locate_pair
 from processing.session import Session
-from processing.signals import locate_pair
+from tests.paper_files import write_paper_files
 
 SAME_R = 0.01  # The peers' notches are scipy's, not the paper's.
 
@@ -29,7 +29,7 @@ def whole_process(session: Session, repeats: int) -> list[Row]:
         megabytes = (dry.stat().st_size + wet.stat().st_size) / 1e6
         commands = (
             ("-m", "app", "analyze", "erp", "--dry", dry, "--wet", wet, "--json"),
-            ("-m", "benchmarks.erp_peer", dry, wet),
+            ("-m", "benchmarks.support.erp_peer", dry, wet),
         )
         ours, peer = zip(*([run_python(*words) for words in commands] for _ in range(repeats)), strict=True)
     r = [pair["r"] for pair in json.loads(ours[0].output)["pairs"]]

@@ -13,9 +13,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QTimer
 
 from app.recording.ring import Ring
-from app.window.live_tab import FRAME_MS
-from benchmarks.common import Row, is_quick, print_rows
-from benchmarks.screen import PaintTimes, noise_stream, open_window, run_for, start_recording
+from app.window.tabs.live import FRAME_MS
+from benchmarks.support.common import Row, is_quick, print_rows
+from benchmarks.support.screen import PaintTimes, noise_stream, open_window, run_for, start_recording
 from processing.session import Session
 from storage.session_writer import write_session
 

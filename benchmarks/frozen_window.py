@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 
 from app.recording.client import Recorder
-from benchmarks import counting
-from benchmarks.common import Row, is_quick, print_rows
+from benchmarks.support import counting
+from benchmarks.support.common import Row, is_quick, print_rows
 from devices.driver import host_clock
 from processing.session import Details
 from processing.status import RecordingState

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import Row, is_quick, print_rows, run_python
+from benchmarks.support.common import Row, is_quick, print_rows, run_python
 
 RATE_HZ = 600
 _PANDAS = """

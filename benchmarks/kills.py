@@ -15,8 +15,8 @@ from typing import Any
 from app.recording import recovery
 from app.recording.client import Recorder
 from app.recording.notices import Failed
-from benchmarks import counting
-from benchmarks.common import Row, is_quick, print_rows
+from benchmarks.support import counting
+from benchmarks.support.common import Row, is_quick, print_rows
 from devices.driver import host_clock
 from processing.session import Details
 from processing.status import RecordingState

@@ -16,8 +16,8 @@ from app.recording.engine import process
 from app.recording.engine.engine import Engine
 from app.recording.engine.workers import start_thread
 from app.recording.notices import Saved, TimeUp
-from benchmarks import counting
-from benchmarks.common import Row, is_quick, print_rows
+from benchmarks.support import counting
+from benchmarks.support.common import Row, is_quick, print_rows
 from processing.session import Details
 from storage.session_file import read_session
 

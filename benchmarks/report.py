@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from app.simulation import simulate
-from benchmarks.common import Row, is_quick, print_rows, run_python
+from benchmarks.support.common import Row, is_quick, print_rows, run_python
 from storage.session_writer import write_session
 
 LIMIT_S = 10.0

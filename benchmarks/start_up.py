@@ -5,7 +5,7 @@ import statistics
 import tempfile
 import time
 
-from benchmarks.common import Row, is_quick, print_rows, run_python
+from benchmarks.support.common import Row, is_quick, print_rows, run_python
 
 # Each prints the clock once its window has been painted and the event loop is free.
 _BARE_WINDOW = """

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import Row, is_quick, print_rows
-from benchmarks.screen import PaintTimes, open_window, run_for, wait_until
+from benchmarks.support.common import Row, is_quick, print_rows
+from benchmarks.support.screen import PaintTimes, open_window, run_for, wait_until
 from processing.status import SLOTS
 
 PARTS = 20

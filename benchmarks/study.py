@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from app.simulation import simulate
-from benchmarks.common import Row, is_quick, print_rows, run_python
+from benchmarks.support.common import Row, is_quick, print_rows, run_python
 from processing.session import Details
 from storage.exports import export_session
 from storage.session_writer import write_session
@@ -35,7 +35,7 @@ def write_study(folder: Path, count: int, tones: int) -> tuple[Path, Path]:
 def measure(sessions: Path, fif: Path, repeats: int) -> list[Row]:
     for package in ("app", "processing", "resources", "storage"):  # As pip does, and did for the peer.
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
-    commands = (("-m", "app", "study", sessions, "--json"), ("-m", "benchmarks.study_peer", fif))
+    commands = (("-m", "app", "study", sessions, "--json"), ("-m", "benchmarks.support.study_peer", fif))
     ours, peer = zip(*([run_python(*words) for words in commands] for _ in range(repeats)), strict=True)
     study = json.loads(ours[0].output)
     r = next(

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import Row, is_quick, print_rows
+from benchmarks.support.common import Row, is_quick, print_rows
 
 RATE_HZ = 44_100  # What PortAudio takes for a device that will do any.
 FRAME_BYTES = 8

@@ -15,7 +15,7 @@ from app.study import simulate_study
 from app.window.appearance import apply_look
 from app.window.application import make_application
 from app.window.main_window import MainWindow
-from processing.artifacts import propose
+from processing.continuous.artifacts import propose
 from processing.status import RecordingState
 
 IMAGES = Path(__file__).resolve().with_name("images")

@@ -39,6 +39,8 @@ def _licence(distribution: Distribution) -> str:
         if "Commercial" not in file.name
     ]
     stated = distribution.metadata.get("License-Expression") or distribution.metadata.get("License") or ""
+    classes = distribution.metadata.get_all("Classifier") or ()
+    stated = stated or "\n".join(line for line in classes if line.startswith("License"))
     if not (files or stated):
         raise ValueError(f"{distribution.name} states no licence, so it cannot be shipped.")
     return "\n\n".join([stated if len(stated) < 200 or not files else "", *map(_read, files)])

@@ -14,8 +14,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import build
 import wine
+
+import build
 
 TRIAL = build.WORK / "trial"
 FOLDER = "C:\\WetDry"  # Wine ignores a /D= with a space in it.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
+from processing.channels.pairs import Pair
+from processing.channels.suggestions import session_pairs
 from processing.errors import ParameterError
-from processing.pairs import Pair
 from processing.progress import Progress
 from processing.session import Session
 from processing.sheet import Sheet, gathered
-from processing.suggestions import session_pairs
 
 # Each is a module or package in processing/analyses that has an `ANALYSIS`.
 KINDS = (

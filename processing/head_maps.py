@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from processing.channels.sites import position
 from processing.sheet import Axis, HeadMap, Measure, Page
-from processing.sites import position
 
 LEAST_ELECTRODES = 3
 

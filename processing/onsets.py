@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.alignment.host_clock import has_stamps
+from processing.alignment.timeline import Timeline
 from processing.errors import AnalysisError
 from processing.protocols.labels import CURSOR_HIT, CURSOR_MISS, KEYS, PLACEMENT, SYNC, TEST_PULSE
 from processing.session import Event, Session
 from processing.stream import Indices, Samples, Stream
-from processing.timeline import Timeline
 from processing.triggers import pulses, rising_edges
 
 # A stamp can be off from its pulse by a link's latency, which is nearly steady, and by a little jitter.

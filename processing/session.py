@@ -2,15 +2,15 @@
 
 *Session time* is seconds of the host's clock since Record was pressed. Where no stream has host time
 stamps, as in most imported files, it is the first stream's time. An event or a span that names a `stream`
-is in that stream's time instead. `processing.timeline` converts between them.
+is in that stream's time instead. `processing.alignment.timeline` converts between them.
 """
 
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError
-from processing.pairs import Pair
 from processing.stream import Stream
 
 

@@ -33,20 +33,22 @@ def reading(path: Path) -> Iterator[h5py.File]:
 
 def member(group: h5py.Group, name: str) -> Any:
     """A group or dataset that truly lies in this file."""
-    item = group
-    for part in name.strip("/").split("/"):
-        link = item.get(part, getlink=True) if isinstance(item, h5py.Group) else None
-        if link is None:
+    # By h5py's low-level calls, since its objects are slow to make and a session has dozens.
+    place = group.id
+    for part in (part.encode() for part in name.strip("/").split("/")):
+        if not (isinstance(place, h5py.h5g.GroupID) and place.links.exists(part)):
             raise KeyError(f"it lacks {name}")
-        if not isinstance(link, h5py.HardLink):
+        if place.links.get_info(part).type != h5py.h5l.TYPE_HARD:
             raise ValueError(f"{name} is a link, and links are not followed")
-        item = item[part]
-    if isinstance(item, h5py.Dataset):
-        if item.is_virtual or item.external:
-            raise ValueError(f"{name} is kept in another file, which is not followed")
-        size = item.file.id.get_filesize()
-        if item.nbytes > size * (_BEST_COMPRESSION if item.compression else 1):
-            raise ValueError(f"{name} claims more than the file holds")
+        place = h5py.h5o.open(place, part)
+    if not isinstance(place, h5py.h5d.DatasetID):
+        return h5py.Group(place)
+    item, layout = h5py.Dataset(place, readonly=True), place.get_create_plist()
+    if layout.get_layout() == h5py.h5d.VIRTUAL or layout.get_external_count():
+        raise ValueError(f"{name} is kept in another file, which is not followed")
+    excess = item.nbytes / h5py.h5i.get_file_id(place).get_filesize()
+    if excess > 1 and excess > (_BEST_COMPRESSION if item.compression else 1):
+        raise ValueError(f"{name} claims more than the file holds")
     return item
 
 

@@ -33,7 +33,7 @@ def is_session(path: Path) -> bool:
         return "format_version" in file.attrs and file.get("streams", getlink=True) is not None
 
 
-def read_session(path: Path, *, with_contact: bool = True) -> Session:
+def read_session(path: Path, *, with_contact: bool = True, with_overviews: bool = True) -> Session:
     """The session, whose samples stay on disk until they are asked for. Its contact history does not."""
     with reading(path) as file:
         if "format_version" not in file.attrs:
@@ -47,7 +47,9 @@ def read_session(path: Path, *, with_contact: bool = True) -> Session:
         hints = get_type_hints(Session)
         notes = {n: from_plain(hints[n], _json(file, f"notes/{n}")) for n in _NOTES if f"notes/{n}" in file}
         events = read_events(member(file, "events")) if "events" in file else ()
-        stored = tuple(_read_stream(path, member(streams, name), with_contact) for name in streams)
+        stored = tuple(
+            _read_stream(path, member(streams, name), with_contact, with_overviews) for name in streams
+        )
         return Session(stored, events, **notes)
 
 
@@ -94,7 +96,7 @@ def _edited_copy(path: Path) -> Iterator[h5py.File]:
             yield file
 
 
-def _read_stream(path: Path, group: h5py.Group, with_contact: bool) -> Stream:
+def _read_stream(path: Path, group: h5py.Group, with_contact: bool, with_overviews: bool) -> Stream:
     def table(name: str) -> StoredTable | None:
         return StoredTable.of(path, group, name) if name in group else None
 
@@ -104,7 +106,7 @@ def _read_stream(path: Path, group: h5py.Group, with_contact: bool) -> Stream:
     check_shape(path.name, channels=channels, rate_hz=info.rate_hz, samples=samples)
     if channels != len(info.channels) or (trigger and trigger.shape != (samples,)):
         raise ValueError(f"the parts of {group.name} differ in size")
-    widths = member(group, "overview") if "overview" in group else ()
+    widths = member(group, "overview") if with_overviews and "overview" in group else ()
     return Stream(
         name=str(group.attrs["name"]),
         info=info,

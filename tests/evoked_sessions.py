@@ -3,7 +3,7 @@
 import numpy as np
 
 from processing.analyses.erp import ErpMethod
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
 from processing.session import Session
 from tests.builders import make_stream
 

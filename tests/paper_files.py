@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.sites import site_key
+from processing.channels.sites import site_key
 
 # The paper's Tables 1 and 2. A dash is an input that was not connected.
 HEADSET_SITES = "P3 C3 F3 Fz F4 C4 P4 Cz CM M1 Fp1 Fp2 T3 T5 O1 O2 - - F7 F8 - M2 T6 T4".split()  # noqa: SIM905

@@ -7,7 +7,7 @@ from itertools import combinations
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
-from processing.sites import position
+from processing.channels.sites import position
 from widgets import theme
 
 _SPARE_ROW = 8  # electrodes of unknown site in each row below the head

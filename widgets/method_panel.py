@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
 from widgets import theme
 from widgets.parameter_form import ParameterForm
 

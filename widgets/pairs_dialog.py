@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
+from processing.channels.pairs import Pair, quote_label
+from processing.channels.suggestions import electrode_pairs, suggest_pairs
 from processing.errors import ParameterError
-from processing.pairs import Pair, quote_label
 from processing.stream import StreamInfo
-from processing.suggestions import electrode_pairs, suggest_pairs
 from widgets import theme
 from widgets.dialogs import ValueDialog
 

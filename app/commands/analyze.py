@@ -17,8 +17,8 @@ from app.analysis import run_preset
 from app.presets import Preset, load_method
 from app.sources import add_source_arguments, session_from_arguments, session_path
 from processing.analysis import KINDS, Result, load_analysis
+from processing.channels.pairs import parse_pair
 from processing.errors import ParameterError
-from processing.pairs import parse_pair
 from processing.parameters import specs, to_text
 from processing.sheet import Grid, gathered
 

@@ -13,9 +13,9 @@ from typing import Any
 
 from app import terminal
 from app.sources import add_source_arguments, session_from_arguments
+from processing.channels.suggestions import session_pairs
 from processing.session import Session, SourceFile
 from processing.stream import Kind, Stream
-from processing.suggestions import session_pairs
 from processing.triggers import pulses
 
 _LISTED = 12

@@ -15,9 +15,9 @@ import math
 from app.recording.headless import Order, record
 from app.terminal import SIMULATED_NOTICE, add_json_flag, add_output_flags, number, print_json, say, warn
 from devices.registry import split_address
+from processing.channels.montage import MARK_FORM, split_mark
+from processing.channels.pairs import PAIR_FORM, parse_pair
 from processing.errors import ParameterError
-from processing.montage import MARK_FORM, split_mark
-from processing.pairs import PAIR_FORM, parse_pair
 from processing.session import Details
 from processing.status import SLOTS
 from storage.files import check_writable

@@ -17,8 +17,8 @@ from app.commands.study import add_plan_flags, study_from_arguments
 from app.presets import load_method
 from app.report import check_report_path, report_session, report_study
 from app.sources import add_source_arguments, session_from_arguments, session_path
+from processing.channels.pairs import parse_pair
 from processing.errors import ParameterError
-from processing.pairs import parse_pair
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

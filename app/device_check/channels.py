@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from devices.driver import Chunk
-from processing.contact import WINDOW_S, can_measure, carrier_amplitudes
+from processing.contact.lock_in import WINDOW_S, can_measure, carrier_amplitudes
 from processing.status import CMF
 from processing.stream import Kind, Samples, StreamInfo
 

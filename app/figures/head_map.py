@@ -13,8 +13,8 @@ from app.figures.canvas import Box, Canvas
 from app.figures.lettering import width
 from app.figures.scales import COLOUR_BAR_ROOM, colour_scale, draw_colour_bar, ink_on
 from app.figures.style import INK, MUTED, TICK_SIZE
+from processing.channels.sites import position, short_label
 from processing.sheet import HeadMap, Number
-from processing.sites import position, short_label
 
 _REACH = 1.28
 _LARGEST_RADIUS = 0.135

@@ -8,8 +8,9 @@ from app.protocols.outputs import Equipment
 from app.protocols.presenter import Finished, Presenter, Ready
 from app.recording.notices import Failed
 from app.window.context import Context
-from app.window.running_erp import RunningErp
+from app.window.tabs.running_erp import RunningErp
 from devices.driver import host_clock
+from processing.channels.signals import Signal as EegSignal
 from processing.errors import WetDryError
 from processing.protocols.cursor import WINDOW_S, MuSteering, cursor_signals, mu_power
 from processing.protocols.labels import activity_event
@@ -17,7 +18,6 @@ from processing.protocols.plan import CursorSource, Plan
 from processing.protocols.protocol import Protocol
 from processing.protocols.run_status import Outcome, Phase, RunStatus
 from processing.session import ProtocolRun, Span, SpanKind
-from processing.signals import Signal as EegSignal
 from processing.status import DeviceState, RecorderStatus, RecordingState
 
 POLL_MS = 50

@@ -13,8 +13,8 @@ from app.logs import log_path
 from app.recording.mailbox import Mailbox, Request
 from app.recording.notices import Failed, Notice
 from app.recording.ring import Ring, RingAddress
-from processing.contact_limits import ContactLimits
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
+from processing.contact.limits import ContactLimits
 from processing.session import Details, Event, ProtocolRun, SetupTime, Span
 from processing.status import RecorderStatus, RecordingState
 from processing.stream import Channel

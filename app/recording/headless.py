@@ -14,16 +14,16 @@ from app.recording import preflight
 from app.recording.client import Recorder
 from app.recording.notices import Failed, Saved, TimeUp
 from app.terminal import say, showing_progress
-from processing.contact_limits import ContactLimits
+from processing.channels.montage import mark_channels
+from processing.channels.pairs import Pair
+from processing.channels.signals import locate_pair
+from processing.channels.suggestions import suggest_pairs
+from processing.contact.limits import ContactLimits
 from processing.errors import DeviceError, WetDryError
-from processing.montage import mark_channels
-from processing.pairs import Pair
 from processing.progress import Progress
 from processing.session import Details, Session
-from processing.signals import locate_pair
 from processing.status import DeviceState, RecordingState
 from processing.stream import Stream, StreamInfo
-from processing.suggestions import suggest_pairs
 
 POLL_S = 0.02
 CHECK_AFTER_S = 1.5

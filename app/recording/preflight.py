@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from processing.contact_limits import ContactLimits, Grade
+from processing.contact.limits import ContactLimits, Grade
 from processing.status import DeviceState, DeviceStatus, RecorderStatus
 from processing.stream import StreamInfo
 

@@ -8,8 +8,8 @@ from app.presets import Preset
 from app.report.document import Document
 from app.report.of_session import session_document
 from app.report.of_study import study_document
+from processing.channels.pairs import Pair
 from processing.errors import WriteError
-from processing.pairs import Pair
 from processing.progress import Progress, no_progress, part
 from processing.session import Session
 from processing.study.study import Study

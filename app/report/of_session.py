@@ -19,15 +19,15 @@ from app.report.shared_parts import (
     published_section,
 )
 from processing.alignment import dry_and_wet
+from processing.alignment.timeline import Timeline
 from processing.analysis import Result
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError, Cancelled, WetDryError
-from processing.pairs import Pair
 from processing.progress import Progress, part
 from processing.session import Session
 from processing.sheet import Sheet
 from processing.study.entries import Entry, Outcome
 from processing.study.pooling import pool
-from processing.timeline import Timeline
 from storage.direct_table import read_directly
 from storage.session_file import read_results
 

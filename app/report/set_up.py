@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from app.report.document import Block, Facts, Paragraph, Section, notes
 from processing.alignment import Basis, align, dry_and_wet
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
 from processing.session import Session, SpanKind
 from processing.sheet import NO_VALUE, Grid, Number
 from processing.stream import Stream

@@ -33,7 +33,7 @@ def visit_every_tab(session: Path) -> str:
             application.processEvents()
             expect(not window.grab().isNull(), f"the {step} tab cannot be drawn")
         for dialogs in ("exporting", "impedance_files"):
-            import_module(f"app.window.{dialogs}")
+            import_module(f"app.window.files.{dialogs}")
         expect("WetDry" in Manual(window, MANUAL).page.toPlainText(), "the manual is missing")
     finally:
         window.close()

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from processing.channels.pairs import parse_pair
 from processing.errors import ParameterError
-from processing.pairs import parse_pair
 from processing.parameters import parse_number
 from storage.files import written_whole
 from storage.toml_file import read_toml

@@ -7,8 +7,8 @@ from pathlib import Path
 from app.analysis import fitting_presets, run_preset
 from app.presets import Preset, load_method
 from app.study.plan import Plan
+from processing.channels.pairs import parse_pair
 from processing.errors import WetDryError
-from processing.pairs import parse_pair
 from processing.session import Session
 from processing.study.entries import Entry, Exclusion, Outcome, outcome_of
 from processing.study.study import subject_key
@@ -38,7 +38,9 @@ class Analyser:
 
     def __call__(self, file: str) -> Analysed:
         try:
-            session = read_directly(read_session(self._folder / file, with_contact=self._reads_contact))
+            session = read_directly(
+                read_session(self._folder / file, with_contact=self._reads_contact, with_overviews=False)
+            )
         except (WetDryError, OSError) as error:
             return self._excluded(file) or Analysed(None, [Exclusion(file, str(error))])
         if excluded := self._excluded(file, session.details.subject):

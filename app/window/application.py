@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication
 from app.logs import start_logging
 from app.settings import Settings
 from app.window.appearance import apply_look
+from app.window.bench.rescue import catch_faults, offer_recovery
 from app.window.main_window import MainWindow
-from app.window.rescue import catch_faults, offer_recovery
 
 log = logging.getLogger(__name__)
 

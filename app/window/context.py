@@ -10,10 +10,10 @@ from app.recording.client import Recorder
 from app.settings import Settings
 from app.window.document import Document
 from app.window.jobs import Jobs
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
+from processing.channels.suggestions import suggest_pairs
 from processing.status import RecorderStatus
 from processing.stream import StreamInfo
-from processing.suggestions import suggest_pairs
 
 POLL_MS = 100
 

@@ -21,18 +21,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.window.contact_tab import ContactTab
+from app.window.bench.devices import Devices
+from app.window.bench.recording import RecordingControl
 from app.window.context import Context
-from app.window.devices import Devices
-from app.window.files import Files
+from app.window.files.sessions import Files
 from app.window.menus import add_menus
-from app.window.recording import RecordingControl
-from app.window.running_erp import RunningErp
 from app.window.status_line import StatusLine
+from app.window.tabs.impedance import ImpedanceTab
+from app.window.tabs.running_erp import RunningErp
 from widgets import theme
 from widgets.notices import NoticeBar
 
-# But for the first, each is the class NAMETab in NAME_tab.py, loaded when it is first needed.
+# But for the first, each is the class NAMETab in tabs/NAME.py, loaded when it is first needed.
 STEPS = {
     "Impedance": "Check each electrode's contact",
     "Live": "Watch both systems' traces",
@@ -76,9 +76,9 @@ class MainWindow(QMainWindow):
     def tab(self, step: str) -> Any:
         if step not in self._tabs:
             if step == "Impedance":
-                self._tabs[step] = ContactTab(self.context, self.devices)
+                self._tabs[step] = ImpedanceTab(self.context, self.devices)
             else:
-                module = import_module(f"app.window.{step.lower()}_tab")
+                module = import_module(f"app.window.tabs.{step.lower()}")
                 self._tabs[step] = getattr(module, f"{step}Tab")(self.context)
             self._stack.addWidget(self._tabs[step])
         return self._tabs[step]

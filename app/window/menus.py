@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu
 from app.folders import settings_folder
 from app.logs import log_path
 from app.window.appearance import LOOKS, apply_look
-from app.window.lab_setups import LabSetupMenu
+from app.window.bench.lab_setups import LabSetupMenu
 
 if TYPE_CHECKING:
     from app.window.main_window import MainWindow
@@ -30,13 +30,13 @@ def _file_menu(window: "MainWindow", menu: QMenu) -> None:
     _add(menu, "&Open…", files.ask_to_open, "Ctrl+O")
     menu.addMenu(files.recent_menu)
     _add(menu, "&Import dry and wet files…", files.ask_to_import, "Ctrl+Shift+O")
-    _add(menu, "&Fit impedance spectra…", _late(window, "impedance_files", "impedance_dialog"))
+    _add(menu, "&Fit impedance spectra…", _late(window, "files.impedance_files", "impedance_dialog"))
     menu.addSeparator()
     for_session = [
         _add(menu, "&Save session as…", files.save_as, "Ctrl+S"),
         _add(menu, "Session &details…", files.edit_details),
-        _add(menu, "&Export…", _late(window, "exporting", "export_dialog"), "Ctrl+E"),
-        _add(menu, "Re&port…", _late(window, "exporting", "report_dialog"), "Ctrl+P"),
+        _add(menu, "&Export…", _late(window, "files.exporting", "export_dialog"), "Ctrl+E"),
+        _add(menu, "Re&port…", _late(window, "files.exporting", "report_dialog"), "Ctrl+P"),
     ]
     menu.addSeparator()
     _add(menu, "Recordings fo&lder…", files.choose_recordings_folder)

@@ -99,7 +99,9 @@ class ReplayDriver(Driver):
 
     def _notes_of(self, session: Session, stream: Stream) -> list[tuple[float, Event | Impedances]]:
         """The events and measured impedances, each with its stream time."""
-        from processing.timeline import Timeline  # Listing the drivers should not pay for alignment.
+        from processing.alignment.timeline import (
+            Timeline,  # Listing the drivers should not pay for alignment.
+        )
 
         timeline, name = Timeline(session), stream.name
         events = [event for event in session.events if event.stream == name]

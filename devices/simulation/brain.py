@@ -8,8 +8,8 @@ from devices.simulation import truth
 from devices.simulation.experience import Experience, ramped
 from devices.simulation.noise import FREQUENCIES_HZ, Floats, Noise, Topic, narrow, pink
 from devices.simulation.truth import Peak, Rhythm, SimulationSettings
+from processing.channels.sites import position
 from processing.protocols.labels import LEFT, MOTOR_TASK_S, RIGHT
-from processing.sites import position
 from processing.stream import Samples
 
 REFERENCE = "Pz"

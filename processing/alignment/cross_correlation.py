@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from processing.alignment.clock_map import ClockMap
+from processing.channels.pairs import Pair, quote_label
+from processing.channels.signals import Signal, locate_pair
+from processing.channels.sites import site_key
+from processing.channels.suggestions import infos, matched_pairs, session_pairs
 from processing.errors import AnalysisError
-from processing.pairs import Pair, quote_label
 from processing.session import Session
-from processing.signals import Signal, locate_pair
-from processing.sites import site_key
 from processing.stream import Kind, Samples, Stream
-from processing.suggestions import infos, matched_pairs, session_pairs
 
 _REACH_S = 0.5
 _WINDOW_S = 8.0

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.analysis import Analysis, Result, make_result
+from processing.channels.pairs import Pair, quote_label
 from processing.continuous import layout
 from processing.continuous.method import Cutting, Mains, Range, Welch, hertz
 from processing.continuous.reading.parts import Part, block_parts
@@ -14,7 +15,6 @@ from processing.continuous.reading.trace import Trace, butterworth
 from processing.continuous.spectra import fourier, window_starts
 from processing.continuous.steps import shared_by, steps
 from processing.continuous.tones import LOBE_BINS, is_mains, lobe
-from processing.pairs import Pair, quote_label
 from processing.parameters import parameter
 from processing.progress import Progress
 from processing.session import Session, Span

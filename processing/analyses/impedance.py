@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.analysis import Analysis, Result, make_result
+from processing.channels.pairs import Pair
+from processing.channels.suggestions import session_pairs
 from processing.continuous import layout
 from processing.continuous.method import Mains, Timing, Welch, hertz
 from processing.continuous.reading.parts import WHOLE, Part, choose_parts
@@ -17,13 +19,11 @@ from processing.continuous.tones import LOBE_BINS, is_mains, lobe
 from processing.errors import AnalysisError
 from processing.impedance.cole import Fit, Spectrum, fit_spectrum
 from processing.impedance.sheet import spectra_sheet
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.progress import Progress, no_progress
 from processing.session import Session
 from processing.sheet import Role, Sheet
 from processing.stream import Indices, Samples
-from processing.suggestions import session_pairs
 
 LEAST_WINDOWS = 8
 LEAST_COHERENCE = 0.9

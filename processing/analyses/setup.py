@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from processing.analysis import Analysis, Result, make_result
+from processing.channels.pairs import Pair
 from processing.continuous import layout
 from processing.continuous.reading.reader import SYSTEMS
-from processing.pairs import Pair
 from processing.progress import Progress
 from processing.session import Session
 from processing.sheet import Axis, Curve, Grid, Number, Page, Plot, Role, Sheet

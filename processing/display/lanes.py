@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.channels.pairs import Pair
+from processing.channels.signals import locate
+from processing.channels.sites import short_label
 from processing.display.envelope import Block, Envelope
 from processing.errors import AnalysisError
-from processing.pairs import Pair
 from processing.session import BadChannel, Session
 from processing.sheet import Role
-from processing.signals import locate
-from processing.sites import short_label
 from processing.stream import MICROVOLTS, Kind
 
 _ROLES = {Kind.DRY: Role.DRY, Kind.WET: Role.WET}

@@ -10,6 +10,8 @@ import numpy as np
 
 from processing.alignment import dry_and_wet
 from processing.alignment.clock_map import ClockMap
+from processing.alignment.timeline import Timeline
+from processing.channels.suggestions import session_pairs
 from processing.display.filtering import DisplayFilters
 from processing.display.lanes import Lane, traces_by_stream
 from processing.display.marks import Band, Marks, Moments, Shade, gap_band
@@ -19,8 +21,6 @@ from processing.progress import Progress, no_progress, part
 from processing.session import Event, Session, Span, SpanKind
 from processing.sheet import Role
 from processing.stream import Stream
-from processing.suggestions import session_pairs
-from processing.timeline import Timeline
 from processing.triggers import pulses
 
 _SHORTEST_AXIS_S = 1.0

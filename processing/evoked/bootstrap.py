@@ -1,6 +1,6 @@
 """95 % intervals for what is read off an average, by resampling its trials.
 
-`benchmarks/calibration_erp.py` checks how often each holds the truth.
+`benchmarks/calibration/erp.py` checks how often each holds the truth.
 """
 
 import math

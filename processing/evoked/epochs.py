@@ -8,16 +8,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from processing.alignment.timeline import Timeline
+from processing.channels.signal_checks import FLAT_UV, railed, stuck, weighted_sum
+from processing.channels.signals import Signal
 from processing.errors import AnalysisError
 from processing.evoked.conditioning import design_chain
 from processing.evoked.method import EpochMethod
 from processing.evoked.trials import Fate, Trials
 from processing.filters import by_run
 from processing.session import SpanKind
-from processing.signal_checks import FLAT_UV, railed, stuck, weighted_sum
-from processing.signals import Signal
 from processing.stream import MICROVOLTS, Indices, Samples, Stream
-from processing.timeline import Timeline
 
 # Starting a filter afresh disturbs more than the small step that a few lost samples leave.
 BRIDGED_GAP_S = 1.0

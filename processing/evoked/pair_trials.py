@@ -6,6 +6,10 @@ from functools import reduce
 
 import numpy as np
 
+from processing.alignment.timeline import Timeline
+from processing.channels.pairs import Pair
+from processing.channels.signal_checks import dead_channel
+from processing.channels.signals import Signal, locate_pair
 from processing.errors import AnalysisError
 from processing.evoked.bootstrap import LEAST_TRIALS, resampled_errors
 from processing.evoked.conditioning import design_chain
@@ -13,13 +17,9 @@ from processing.evoked.epochs import TimeAxis, cut_trials
 from processing.evoked.method import EpochMethod
 from processing.evoked.selection import number_trials
 from processing.evoked.trials import Fate, Trials
-from processing.pairs import Pair
 from processing.session import SpanKind
 from processing.sheet import Role
-from processing.signal_checks import dead_channel
-from processing.signals import Signal, locate_pair
 from processing.stream import Indices, Samples, Stream
-from processing.timeline import Timeline
 
 _OVERLAPPING = 0.9
 

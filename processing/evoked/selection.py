@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.alignment.timeline import Timeline
 from processing.errors import AnalysisError
 from processing.evoked.method import EpochMethod
 from processing.onsets import MOST_JITTER_S, describe_markers, find_onsets, nearest_in, unknown_labels
 from processing.session import Span
 from processing.stream import Indices, Stream
-from processing.timeline import Timeline
 
 _LISTED = 8
 

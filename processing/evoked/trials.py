@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.channels.signals import Signal
 from processing.evoked.bootstrap import LEAST_TRIALS
-from processing.signals import Signal
 from processing.stream import Indices, Samples
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.contact_limits import format_ohm
+from processing.contact.limits import format_ohm
 from processing.continuous import layout
 from processing.impedance.cole import Fit, cole
 from processing.sheet import Axis, Curve, Grid, Number, Page, Plot, Role, Sheet

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from processing.channels.signals import Signal, locate
 from processing.errors import AnalysisError, ParameterError
 from processing.protocols.plan import CursorSource
 from processing.session import Session
-from processing.signals import Signal, locate
 from processing.stream import Kind, Samples, Stream, StreamInfo
 
 MU_HZ = (8.0, 13.0)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.channels.pairs import parse_signal
 from processing.errors import ParameterError
-from processing.pairs import parse_signal
 from processing.parameters import parameter
 from processing.protocols.design import Design
 from processing.protocols.labels import LEFT, MOTOR_TASK_S, RIGHT

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from processing.analysis import Result
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
 from processing.plain import for_plots
 from processing.sheet import Axis, Measure, Plot, Role, Sheet
 from processing.stream import Samples

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.alignment.timeline import Timeline
 from processing.onsets import find_onsets
 from processing.session import Event, Span, SpanKind
 from processing.stream import Stream
-from processing.timeline import Timeline
 from processing.triggers import pulses
 
 SIMULATED = "SIMULATED DATA"

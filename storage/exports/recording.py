@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.alignment.timeline import Timeline
 from processing.errors import WriteError
 from processing.progress import Progress
 from processing.session import Details, Session
 from processing.stream import Channel, Stream
-from processing.timeline import Timeline
 from storage.exports.annotations import GAP, SIMULATED, Annotation, one_line, runs, stream_annotations, within
 from storage.files import safe_name
 

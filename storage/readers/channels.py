@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.channels.sites import position, short_label
 from processing.errors import ParameterError
-from processing.sites import position, short_label
 from processing.stream import MICROVOLTS, Carrier, Channel, Kind, Samples, StreamInfo
 from storage.limits import check_shape
 from storage.readers.reading import Reading

@@ -104,7 +104,7 @@ def _in_stream_time(session: Session, name: str) -> Session:
     """With all that was noted in session time moved to one stream's time."""
     if all(note.stream for note in session.events) and all(note.stream for note in session.spans):
         return session
-    from processing.timeline import Timeline
+    from processing.alignment.timeline import Timeline
 
     clock = Timeline(session).clock(None, name)
     events = (

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import sosfilt
 
 from app.simulation import simulate
-from benchmarks.paper_session import write_paper_files
+from tests.paper_files import write_paper_files
 from tests.paper_tables import HIGH_PASS, LOW_PASS, NOTCHES
 
 VEP_LABELS = "Fp1,Fp2,C3,C4,P7,Cz,O1,O2"

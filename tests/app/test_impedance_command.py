@@ -3,7 +3,7 @@ import pytest
 from scipy.io import savemat
 
 from app.window.context import Context
-from app.window.impedance_files import SpectraWindow
+from app.window.files.impedance_files import SpectraWindow
 from tests.storage.readers.test_variations import TABLES
 
 HERTZ = np.geomspace(0.5, 5000, 41)

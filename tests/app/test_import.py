@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from app.simulation import simulate
+from processing.alignment.timeline import Timeline
 from processing.onsets import find_onsets
-from processing.timeline import Timeline
 from storage.exports import export_session
 from storage.readers import read_file
 from storage.session_writer import write_session

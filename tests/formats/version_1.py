@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from app.recording.recovery import finish
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
 from processing.progress import no_progress
 from processing.session import BadChannel, Details, Event, ProtocolRun, SetupTime, SourceFile, Span, SpanKind
 from processing.stream import Carrier, Channel, Gap, Kind, StreamInfo

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing.contact import can_measure, carrier_amplitudes, dead_channels
+from processing.contact.lock_in import can_measure, carrier_amplitudes, dead_channels
 from processing.stream import Carrier, Channel, Kind, StreamInfo
 
 INFO = StreamInfo(

@@ -1,7 +1,7 @@
 import pytest
 
+from processing.channels.montage import apply_montage, mark_channels
 from processing.errors import ParameterError
-from processing.montage import apply_montage, mark_channels
 from processing.stream import Channel, Kind, StreamInfo
 
 CHANNELS = (Channel("Cz"), Channel("T3"), Channel("EEG O1-Pz"), Channel("Light", Kind.UNUSED, "V"))

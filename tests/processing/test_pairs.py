@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from processing.channels.pairs import Pair, parse_pair, parse_signal
+from processing.channels.signals import locate, locate_pair
+from processing.channels.suggestions import session_pairs
 from processing.errors import AnalysisError, ParameterError
-from processing.pairs import Pair, parse_pair, parse_signal
 from processing.session import BadChannel, Session
-from processing.signals import locate, locate_pair
 from processing.stream import Kind
-from processing.suggestions import session_pairs
 from tests.builders import make_stream
 
 

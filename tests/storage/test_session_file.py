@@ -4,8 +4,8 @@ import h5py
 import numpy as np
 import pytest
 
+from processing.channels.pairs import Pair
 from processing.errors import Cancelled, ReadError, WriteError
-from processing.pairs import Pair
 from processing.session import Details, Event, Session, Span, SpanKind
 from processing.stream import ContactHistory, Gap
 from storage.session_file import read_results, read_session, update_session

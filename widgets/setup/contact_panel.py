@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
 
-from processing.contact_limits import Grade
-from processing.gauges import Gauge, age_text, summary
+from processing.contact.gauges import Gauge, age_text, summary
+from processing.contact.limits import Grade
 from processing.status import DeviceStatus
 from widgets import theme
 from widgets.setup.gauges import ContactHead, GaugeList

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from processing.contact_limits import Grade, format_ohm
-from processing.gauges import Gauge
-from processing.sites import short_label
+from processing.channels.sites import short_label
+from processing.contact.gauges import Gauge
+from processing.contact.limits import Grade, format_ohm
 from processing.status import CMF
 from widgets import theme
 from widgets.head import Head, draw_fitted

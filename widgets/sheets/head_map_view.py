@@ -5,8 +5,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from processing.channels.sites import short_label
 from processing.sheet import NO_VALUE, Axis, HeadMap
-from processing.sites import short_label
 from widgets import theme
 from widgets.head import Head, draw_fitted
 from widgets.sheets.plot_view import SEQUENTIAL, colour_limits

@@ -22,9 +22,9 @@ from app.recording.mailbox import Request
 from app.recording.notices import Failed, Marked, TimeUp
 from devices.driver import Clock, Driver, Marker, host_clock
 from devices.outputs.lsl_publisher import Publisher
-from processing.contact_limits import ContactLimits
+from processing.channels.pairs import Pair
+from processing.contact.limits import ContactLimits
 from processing.errors import WetDryError, WriteError
-from processing.pairs import Pair
 from processing.session import Details, Event, Span
 from processing.status import SLOTS, Alarm, DeviceState, DeviceStatus, RecorderStatus, RecordingState
 from processing.stream import Channel

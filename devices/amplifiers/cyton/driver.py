@@ -18,7 +18,7 @@ from devices.amplifiers.cyton.packets import (
 from devices.amplifiers.losses import UNKNOWN, WrappingCounter
 from devices.driver import Clock, Driver, Found, Impedances, Packet, host_clock
 from devices.serial_port import FTDI, find_ports
-from processing.contact import tone_amplitudes
+from processing.contact.lock_in import tone_amplitudes
 from processing.errors import DeviceError
 from processing.parameters import parameter
 from processing.stream import Channel, Indices, StreamInfo

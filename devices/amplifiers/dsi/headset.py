@@ -14,9 +14,9 @@ from devices.amplifiers.dsi.library import DsiLibrary, MessageCallback, SampleCa
 from devices.amplifiers.losses import Rows, SampleClock, trigger_codes
 from devices.driver import Battery, Chunk, Clock, Driver, Found, Impedances, Packet, host_clock
 from devices.serial_port import SILICON_LABS, find_ports, require_port
+from processing.channels.sites import site_key
 from processing.errors import DeviceError
 from processing.parameters import parameter
-from processing.sites import site_key
 from processing.status import CMF
 from processing.stream import StreamInfo
 

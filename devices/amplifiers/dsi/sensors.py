@@ -1,6 +1,6 @@
 """What is the same however a DSI headset is reached."""
 
-from processing.sites import site_key
+from processing.channels.sites import site_key
 from processing.stream import Channel, Kind
 
 RANGE_UV = 9830.0

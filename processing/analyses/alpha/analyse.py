@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
+from processing.channels.suggestions import session_pairs
 from processing.continuous.intervals import (
     Interval,
     counted,
@@ -22,13 +24,11 @@ from processing.continuous.reading.reader import SYSTEMS, Reader
 from processing.continuous.spectra import Periodograms, in_band, periodograms, reaches, warn_of_artifacts
 from processing.continuous.steps import shared_by, steps
 from processing.errors import ParameterError
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.progress import Progress
 from processing.session import Session
 from processing.sheet import Role
 from processing.stream import Samples
-from processing.suggestions import session_pairs
 
 SHOWN_HZ = (1.0, 35.0)
 _LABEL = "A block's label, or a recording's name."

@@ -8,10 +8,10 @@ import numpy as np
 from processing.analyses.classify import scoring
 from processing.analyses.classify.tasks import ClassifyMethod, Second, Task, find_tasks, spectra_by_second
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
 from processing.continuous.reading.reader import SYSTEMS, Reader
 from processing.continuous.spectra import reaches
 from processing.continuous.steps import shared_by
-from processing.pairs import Pair
 from processing.progress import Progress, part
 from processing.session import Session
 from processing.sheet import Role

@@ -7,6 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from processing.channels.pairs import Pair
+from processing.channels.suggestions import session_pairs
 from processing.continuous.method import Choosing
 from processing.continuous.reading.masks import any_in
 from processing.continuous.reading.parts import Part, choose_parts
@@ -14,12 +16,10 @@ from processing.continuous.reading.reader import Reader
 from processing.continuous.reading.trace import Trace
 from processing.continuous.spectra import fourier, in_band
 from processing.errors import ParameterError
-from processing.pairs import Pair
 from processing.parameters import parameter, parse_number
 from processing.progress import no_progress
 from processing.session import Session, Span
 from processing.stream import Samples
-from processing.suggestions import session_pairs
 
 MENTAL_TASKS = ("relaxation", "arithmetic", "letter")
 

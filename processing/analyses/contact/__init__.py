@@ -3,7 +3,7 @@
 from processing.analyses.contact.analyse import analyse
 from processing.analyses.contact.sheet import lay_out
 from processing.analysis import Analysis
-from processing.contact_limits import ContactLimits
+from processing.contact.limits import ContactLimits
 
 ANALYSIS = Analysis(
     "Contact over time",

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.analysis import Result, make_result
-from processing.contact_limits import ContactLimits
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
+from processing.channels.signals import locate_pair
+from processing.contact.limits import ContactLimits
 from processing.plain import for_plots
 from processing.progress import Progress, each
 from processing.session import Session
-from processing.signals import locate_pair
 from processing.stream import Kind, Samples, Stream
 
 ENDS_S = 10.0

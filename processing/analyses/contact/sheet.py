@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.analyses.contact.analyse import ContactResult, Side
-from processing.contact_limits import format_ohm
+from processing.contact.limits import format_ohm
 from processing.continuous import layout
 from processing.head_maps import head_map_pages
 from processing.sheet import Axis, Curve, Grid, Guide, Measure, Number, Page, Plot, Role, Sheet

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
 from processing.continuous.agreement import (
     Moments,
     measure_moments,
@@ -21,7 +22,6 @@ from processing.continuous.reading.parts import EYES_CLOSED, EYES_OPEN, Part, ch
 from processing.continuous.reading.reader import ROLES, Reader
 from processing.continuous.reading.trace import Trace, chebyshev
 from processing.continuous.steps import shared_by, steps
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.plain import for_plots
 from processing.progress import Progress

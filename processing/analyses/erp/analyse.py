@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
+from processing.alignment.timeline import Timeline
 from processing.analyses.erp.compare import compare
 from processing.analyses.erp.doubts import doubts
 from processing.analyses.erp.method import ErpMethod
 from processing.analyses.erp.results import ErpResult, Stimuli
 from processing.analysis import make_result
+from processing.channels.pairs import Pair
 from processing.evoked.conditioning import with_mains
 from processing.evoked.pair_trials import Cutter
 from processing.evoked.selection import OnsetChoice
 from processing.onsets import NOT_STIMULI, marker_labels
-from processing.pairs import Pair
 from processing.progress import Progress, each, no_progress
 from processing.protocols.labels import CODES, TONE
 from processing.session import Session
-from processing.timeline import Timeline
 
 
 def analyse(

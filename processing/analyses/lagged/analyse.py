@@ -9,6 +9,8 @@ import numpy as np
 from processing.analyses.lagged.equalise import equaliser
 from processing.analyses.lagged.windows import LaggedWindows
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair, parse_signal
+from processing.channels.suggestions import infos, matched_pairs, session_pairs
 from processing.continuous.agreement import NOTABLE_R, mains_candidates_hz
 from processing.continuous.intervals import (
     Interval,
@@ -26,13 +28,11 @@ from processing.continuous.reading.reader import SYSTEMS, Reader
 from processing.continuous.reading.trace import Trace
 from processing.continuous.steps import shared_by, steps
 from processing.errors import ParameterError
-from processing.pairs import Pair, parse_signal
 from processing.parameters import parameter
 from processing.plain import for_plots
 from processing.progress import Progress, each
 from processing.session import Session, SpanKind
 from processing.stream import Indices, Samples
-from processing.suggestions import infos, matched_pairs, session_pairs
 
 LEAST_WINDOWS = 8
 SHIFTS = 3

@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
+from processing.channels.sites import position, site_key
+from processing.channels.suggestions import electrode_pairs, infos, session_pairs
 from processing.continuous.intervals import (
     LEAST_CHUNKS,
     Interval,
@@ -26,14 +29,11 @@ from processing.continuous.spectra import warn_of_artifacts
 from processing.continuous.steps import shared_by, steps
 from processing.errors import ParameterError
 from processing.onsets import describe_markers, find_onsets, unknown_labels
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.progress import Progress
 from processing.protocols.labels import LEFT, RIGHT
 from processing.session import Session, Span
-from processing.sites import position, site_key
 from processing.stream import Samples
-from processing.suggestions import electrode_pairs, infos, session_pairs
 
 LEAST_TRIALS = LEAST_CHUNKS
 HANDS = (LEFT, RIGHT)

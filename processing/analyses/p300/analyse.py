@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.alignment.timeline import Timeline
 from processing.analyses.p300.results import P300, Average, P300Method, P300Pair, P300Result
 from processing.analysis import make_result
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError
 from processing.evoked.bootstrap import LEAST_TRIALS, correlation
 from processing.evoked.conditioning import with_mains
@@ -18,12 +20,10 @@ from processing.evoked.precision import measurement_error
 from processing.evoked.selection import OnsetChoice
 from processing.evoked.trials import Trials
 from processing.onsets import find_onsets
-from processing.pairs import Pair
 from processing.progress import Progress, each, no_progress
 from processing.session import Session
 from processing.sheet import Role
 from processing.stream import Indices, Samples, Stream
-from processing.timeline import Timeline
 
 
 def analyse(

@@ -7,6 +7,7 @@ import numpy as np
 
 from processing.analyses.quality.coherence import Coherence, coherence
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
 from processing.continuous.agreement import (
     mains_candidates_hz,
     measure_moments,
@@ -21,7 +22,6 @@ from processing.continuous.reading.trace import butterworth
 from processing.continuous.spectra import NOTABLE_DB, USABLE_SHARE, Periodograms, periodograms, reaches
 from processing.continuous.steps import shared_by, steps
 from processing.errors import ParameterError
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.progress import Progress
 from processing.session import Session

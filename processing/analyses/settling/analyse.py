@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
+from processing.alignment.timeline import Timeline
 from processing.analyses.settling.judge import judge
 from processing.analyses.settling.results import SettlingMethod, SettlingPair, SettlingResult
 from processing.analyses.settling.stretch import Stretch, find_stretch
 from processing.analysis import make_result
+from processing.channels.pairs import Pair, parse_signal
+from processing.channels.signals import locate_pair
+from processing.channels.suggestions import electrode_pairs, infos, wet_electrodes
 from processing.errors import AnalysisError
 from processing.onsets import describe_markers, unknown_labels
-from processing.pairs import Pair, parse_signal
 from processing.progress import Progress, each, no_progress
 from processing.protocols.labels import PLACEMENT
 from processing.session import Session
-from processing.signals import locate_pair
-from processing.suggestions import electrode_pairs, infos, wet_electrodes
-from processing.timeline import Timeline
 
 
 def every_electrode(session: Session) -> tuple[Pair, ...]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from processing.analyses.settling.results import Settling, SettlingMethod
 from processing.analyses.settling.stretch import Epochs, Stretch, read_epochs
+from processing.channels.signal_checks import dead_channel
+from processing.channels.signals import Signal
 from processing.errors import AnalysisError
-from processing.signal_checks import dead_channel
-from processing.signals import Signal
 
 LEAST_TAIL_S = 20.0
 UNSTEADY = 2.5

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing import filters
+from processing.alignment.timeline import Timeline
 from processing.analyses.settling.results import SettlingMethod
+from processing.channels.signal_checks import FLAT_UV, railed, stuck, weighted_sum
+from processing.channels.signals import Signal
 from processing.evoked.selection import labelled_blocks, span_samples
 from processing.onsets import find_onsets
 from processing.session import SpanKind
-from processing.signal_checks import FLAT_UV, railed, stuck, weighted_sum
-from processing.signals import Signal
 from processing.stream import Samples, Stream
-from processing.timeline import Timeline
 
 # A placement is marked as its block begins, and may be stamped a moment before it.
 _MARK_LEAD_S = 1.0

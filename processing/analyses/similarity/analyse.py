@@ -8,6 +8,7 @@ import numpy as np
 
 from processing.analyses.similarity.statistics import canonical_correlations, effective_samples, t_test
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
 from processing.continuous.agreement import measure_moments, r_interval, warn_of_false_agreement
 from processing.continuous.intervals import Interval
 from processing.continuous.method import Choosing, Mains, Resampling
@@ -16,7 +17,6 @@ from processing.continuous.reading.parts import Part, one_part
 from processing.continuous.reading.reader import LEAST_S, SYSTEMS, Reader
 from processing.continuous.reading.trace import Trace, chebyshev
 from processing.continuous.steps import shared_by, steps
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.plain import for_plots
 from processing.progress import Progress

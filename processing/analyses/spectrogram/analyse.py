@@ -7,21 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
+from processing.channels.sites import position
+from processing.channels.suggestions import session_pairs
 from processing.continuous.intervals import decibels
 from processing.continuous.method import Choosing, Range, Welch
 from processing.continuous.reading.parts import WHOLE, Part, one_part
 from processing.continuous.reading.reader import SYSTEMS, Reader
 from processing.continuous.spectra import Periodograms, band_weights, in_band, periodograms, reaches
 from processing.continuous.steps import shared_by, steps
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.plain import for_plots
 from processing.progress import Progress
 from processing.session import Session, Span
 from processing.sheet import Role
-from processing.sites import position
 from processing.stream import Samples
-from processing.suggestions import session_pairs
 
 _DEFAULT_PAIRS = 4
 

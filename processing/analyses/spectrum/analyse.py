@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
 from processing.continuous.intervals import Interval, decibels, dry_minus_wet, in_chunks, interval
 from processing.continuous.method import Choosing, Range, Resampling, Welch, hertz
 from processing.continuous.reading.parts import EYES_CLOSED, Part, choose_parts
@@ -15,7 +16,6 @@ from processing.continuous.reading.trace import chebyshev
 from processing.continuous.spectra import Periodograms, in_band, periodograms, warn_of_artifacts
 from processing.continuous.steps import shared_by, steps
 from processing.errors import AnalysisError, ParameterError
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.progress import Progress
 from processing.session import Session

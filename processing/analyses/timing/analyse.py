@@ -6,20 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing.alignment.timeline import Timeline
 from processing.analyses.timing.edges import BASELINE_MS, Edges, find_edges
 from processing.analysis import Result, make_result
+from processing.channels.pairs import Pair
+from processing.channels.sites import matching_columns
 from processing.errors import AnalysisError, ParameterError
 from processing.onsets import Onsets, describe_markers, find_onsets
-from processing.pairs import Pair
 from processing.parameters import parameter
 from processing.plain import for_plots
 from processing.progress import Progress, each
 from processing.protocols.labels import LIGHT_CHECK, PROBE, SOUND_CHECK
 from processing.protocols.tone import PROBE_TONE
 from processing.session import Session
-from processing.sites import matching_columns
 from processing.stream import Indices, Samples, Stream
-from processing.timeline import Timeline
 from processing.triggers import pulses
 
 LEAST_PROBES = 5

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.alignment.timeline import Timeline
+from processing.channels.signals import Signal
+from processing.channels.sites import site_key
 from processing.continuous.reading.masks import Mask, filled, merged, runs, within
 from processing.continuous.reading.parts import Part, span_times_s
 from processing.progress import Progress
 from processing.session import SpanKind
-from processing.signals import Signal
-from processing.sites import site_key
 from processing.stream import MICROVOLTS, Indices, Samples
-from processing.timeline import Timeline
 
 _PADDING_S = 4.0  # Read on either side, for filters to settle in.
 _STILL_S = 0.1  # No living EEG keeps one value for so long.

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.alignment.timeline import Timeline
 from processing.continuous.method import Choosing, Range, Timing
 from processing.continuous.reading.masks import merged
 from processing.errors import AnalysisError
 from processing.onsets import describe_markers, find_onsets, unknown_labels
 from processing.session import Session, Span
 from processing.stream import Samples, Stream
-from processing.timeline import Timeline
 
 EYES_OPEN = "eyes-open"
 EYES_CLOSED = "eyes-closed"

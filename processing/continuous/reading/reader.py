@@ -4,6 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from processing.alignment.timeline import Timeline
+from processing.channels.pairs import Pair
+from processing.channels.signal_checks import FLAT_UV, MOST_RAILED_SHARE
+from processing.channels.signals import Signal, locate_pair
 from processing.continuous.reading.excerpt import Excerpt, read_excerpt
 from processing.continuous.reading.masks import Mask, within
 from processing.continuous.reading.outliers import find_outliers
@@ -12,14 +16,10 @@ from processing.continuous.reading.together import on_one_clock
 from processing.continuous.reading.trace import Filter, Trace
 from processing.continuous.steps import shared_by
 from processing.errors import AnalysisError
-from processing.pairs import Pair
 from processing.progress import Progress, each
 from processing.session import Session
 from processing.sheet import Role
-from processing.signal_checks import FLAT_UV, MOST_RAILED_SHARE
-from processing.signals import Signal, locate_pair
 from processing.stream import Samples
-from processing.timeline import Timeline
 
 LEAST_S = 5.0
 SYSTEMS = (Role.DRY, Role.WET)

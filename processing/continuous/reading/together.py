@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from processing.alignment.timeline import Timeline
 from processing.continuous.reading.masks import with_ends, within
 from processing.continuous.reading.trace import Trace
 from processing.stream import Samples
-from processing.timeline import Timeline
 
 _HALF_TAPS = 6
 _PHASES = 2048

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing import filters
+from processing.channels.signals import Signal
 from processing.continuous.method import Range
 from processing.continuous.reading.masks import Mask, with_ends
-from processing.signals import Signal
 from processing.stream import Samples
 
 Filter = Callable[[Samples, float], Samples]

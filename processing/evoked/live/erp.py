@@ -10,12 +10,12 @@ from dataclasses import replace
 
 from processing.analyses.erp import ErpMethod, analyse
 from processing.analyses.erp.results import ErpResult
+from processing.channels.pairs import Pair, parse_signal
+from processing.channels.sites import site_key
 from processing.errors import AnalysisError
 from processing.evoked.live.growing import GrowingStream, Ring
 from processing.onsets import MOST_LATENCY_S
-from processing.pairs import Pair, parse_signal
 from processing.session import Event, Session, Span
-from processing.sites import site_key
 
 KEPT_S = 1800.0
 

@@ -10,8 +10,8 @@ from itertools import accumulate
 
 import numpy as np
 
+from processing.channels.sites import short_label
 from processing.session import Session
-from processing.sites import short_label
 from processing.stream import Samples, Stream
 from storage.limits import check_shape
 from storage.readers.annotations import Annotation, patient_code, recording

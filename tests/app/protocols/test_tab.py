@@ -14,8 +14,8 @@ from app.protocols import equipment_control
 from app.protocols.library import load_protocol
 from app.recording.notices import Saved
 from app.window.context import Context
-from app.window.protocol_tab import ProtocolTab
-from app.window.running_erp import RunningErp
+from app.window.tabs.protocol import ProtocolTab
+from app.window.tabs.running_erp import RunningErp
 from processing.protocols.run_status import Phase
 from processing.session import Details
 from processing.status import SLOTS, DeviceState, RecordingState

@@ -9,7 +9,7 @@ from app.recording.engine.engine import Engine
 from app.recording.mailbox import Request
 from app.recording.notices import Failed, Saved
 from app.recording.ring import Ring, RingAddress
-from benchmarks.counting import CountingDriver, SteppedWorkers
+from benchmarks.support.counting import CountingDriver, SteppedWorkers
 from devices.driver import Chunk
 from processing.errors import DeviceError
 from processing.session import Details

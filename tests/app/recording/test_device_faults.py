@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from app.recording.engine.intake.arrivals import Arrivals
 from app.recording.engine.intake.triggers import PulseCounter
-from benchmarks.counting import is_exact
+from benchmarks.support.counting import is_exact
 from devices.driver import Battery, Marker, SourceEnded
+from processing.alignment.timeline import Timeline
 from processing.session import Event
 from processing.status import DeviceState, RecordingState
 from processing.stream import Carrier
-from processing.timeline import Timeline
 from tests.app.recording.rig import misplacement, with_column
 
 

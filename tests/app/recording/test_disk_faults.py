@@ -10,7 +10,7 @@ import pytest
 
 from app.recording import recovery
 from app.recording.notices import Saved
-from benchmarks.counting import is_exact
+from benchmarks.support.counting import is_exact
 from processing.errors import Cancelled, ReadError
 from processing.status import RecordingState
 from storage.journal import file as journal_file

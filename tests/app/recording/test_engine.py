@@ -7,14 +7,14 @@ import pytest
 
 from app.recording import preflight
 from app.recording.notices import Marked, TimeUp
-from benchmarks.counting import is_exact
+from benchmarks.support.counting import is_exact
 from devices.driver import Battery, Impedances, Marker
-from processing.contact_limits import ContactLimits
-from processing.pairs import Pair
+from processing.alignment.timeline import Timeline
+from processing.channels.pairs import Pair
+from processing.contact.limits import ContactLimits
 from processing.session import Details, Event, ProtocolRun, SetupTime, Span, SpanKind
 from processing.status import DeviceState, RecordingState
 from processing.stream import Carrier, Channel, Kind
-from processing.timeline import Timeline
 from tests.app.recording.rig import misplacement
 
 

@@ -15,7 +15,8 @@ from app.recording import recovery
 from app.recording.client import Recorder
 from app.recording.engine import power
 from app.recording.notices import Failed, Saved
-from benchmarks import counting, kills
+from benchmarks import kills
+from benchmarks.support import counting
 from processing.session import Details
 from processing.stream import Kind
 from storage.journal.file import journal_path

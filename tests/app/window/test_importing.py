@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtWidgets import QWidget
 
 from app.window.context import Context
-from app.window.importing import card, import_dialog, open_files
-from app.window.importing.dialog import ImportDialog
+from app.window.files.importing import card, import_dialog, open_files
+from app.window.files.importing.dialog import ImportDialog
 from processing.stream import Kind
 from storage.readers import read_file
 from storage.session_writer import write_session

@@ -5,8 +5,8 @@ import pytest
 
 from app.recording.notices import Marked
 from app.window.context import Context
-from app.window.live_tab import LiveTab
-from app.window.running_erp import RunningErp, RunningErpView
+from app.window.tabs.live import LiveTab
+from app.window.tabs.running_erp import RunningErp, RunningErpView
 from devices.driver import host_clock
 from processing.session import Event
 from processing.sheet import Role

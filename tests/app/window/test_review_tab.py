@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QMenu
 
 from app.analysis import fitting_presets
 from app.window.context import Context
-from app.window.review_tab import ReviewTab
+from app.window.tabs.review import ReviewTab
+from processing.channels.pairs import Pair
 from processing.display.marks import Shade
-from processing.pairs import Pair
 from processing.session import BadChannel, Event, Session, Span, SpanKind
 from processing.sheet import Role
 from processing.stream import Gap

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QFileDialog
 
 from app.study import simulate_study
 from app.study.plan import read_plan
-from app.window import study_tab
 from app.window.context import Context
-from app.window.exporting import export_dialog, report_dialog
-from app.window.study_tab import StudyTab
+from app.window.files.exporting import export_dialog, report_dialog
+from app.window.tabs import study as study_tab
+from app.window.tabs.study import StudyTab
 from processing.session import Details
 from storage.session_file import read_session
 from tests.rings import HandFedRecorder

@@ -5,7 +5,7 @@ import pytest
 
 from app.drivers import make_driver
 from devices.driver import Chunk, Impedances, Marker, SourceEnded
-from processing.contact import carrier_amplitudes
+from processing.contact.lock_in import carrier_amplitudes
 from processing.errors import DeviceError
 from processing.session import Event, Session
 from processing.stream import ContactHistory, Gap, Kind

@@ -5,9 +5,9 @@ import pytest
 
 from processing.alignment import align
 from processing.alignment.host_clock import fit_host_clock
+from processing.alignment.timeline import Timeline
 from processing.errors import AnalysisError
 from processing.session import Session, Span
-from processing.timeline import Timeline
 from tests.builders import make_stream
 from tests.processing.alignment.rigs import Clock, brain, errors_ms, jittered_s, record, two_amplifiers
 

@@ -6,7 +6,7 @@ from scipy import signal
 
 from app.analysis import run_preset
 from app.presets import load_method
-from processing.pairs import Pair
+from processing.channels.pairs import Pair
 from processing.session import Session, SetupTime, Span
 from processing.stream import ContactHistory
 from tests.builders import make_stream

@@ -4,7 +4,7 @@ import pytest
 from app.analysis import run_preset
 from app.presets import load_method
 from app.simulation import simulate
-from benchmarks import calibration_fits
+from benchmarks.calibration import fits as calibration_fits
 from processing.analyses.classify import scoring
 from processing.analyses.classify.network import Network, Slopes, random_network
 from processing.errors import ParameterError

@@ -9,8 +9,8 @@ from app.presets import load_method
 from app.simulation import simulate
 from devices.simulation import truth
 from processing.analyses.erp import ANALYSIS, ErpMethod, analyse
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError, ParameterError
-from processing.pairs import Pair
 from processing.session import BadChannel, Event, Session, Span, SpanKind
 from processing.sheet import HeadMap
 from processing.stream import Gap

@@ -4,10 +4,10 @@ from scipy import signal
 
 from app.analysis import run_preset
 from app.presets import load_method
-from benchmarks.calibration_fits import TRUE_ARC, noisy_arc
+from benchmarks.calibration.fits import TRUE_ARC, noisy_arc
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError
 from processing.impedance.cole import Spectrum, fit_spectrum
-from processing.pairs import Pair
 from processing.session import Session, Span
 from tests.builders import make_stream
 

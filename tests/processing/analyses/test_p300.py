@@ -5,8 +5,8 @@ from scipy import signal
 from app.simulation import simulate
 from devices.simulation import truth
 from processing.analyses.p300 import ANALYSIS, P300Method, analyse
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError, ParameterError
-from processing.pairs import Pair
 from processing.session import Event, Session
 from tests.builders import make_stream
 from tests.evoked_sessions import ONSETS_S, evoked

@@ -4,8 +4,8 @@ from scipy import signal
 
 from app.simulation import simulate
 from processing.analyses.settling import ANALYSIS, SettlingMethod, analyse, every_electrode
+from processing.channels.pairs import Pair
 from processing.errors import AnalysisError
-from processing.pairs import Pair
 from processing.session import Event, Session, Span, SpanKind
 from processing.stream import Gap
 from tests.builders import make_stream

@@ -5,7 +5,7 @@ from scipy import signal
 
 from app.analysis import run_preset
 from app.presets import load_method
-from processing.pairs import parse_pair
+from processing.channels.pairs import parse_pair
 from processing.session import Session
 from tests.builders import make_stream
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing.artifacts import Limits, propose
+from processing.continuous.artifacts import Limits, propose
 from processing.head_maps import head_map_pages
 from processing.session import Span, SpanKind
 from processing.sheet import Measure

@@ -7,8 +7,8 @@ import pytest
 
 from app.analysis import run_preset
 from app.presets import load_method
+from processing.channels.pairs import Pair
 from processing.errors import Cancelled
-from processing.pairs import Pair
 from processing.plain import to_plain
 from processing.session import BadChannel, Event, Session, Span, SpanKind
 from processing.stream import Gap

@@ -6,7 +6,7 @@ import pytest
 from app.analysis import run_preset
 from app.presets import load_method
 from app.simulation import simulate
-from benchmarks import calibration
+from benchmarks.calibration import continuous as calibration
 from devices.simulation import truth
 from tests.processing.continuous.scenes import run
 

@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 
+from processing.alignment.timeline import Timeline
+from processing.channels.pairs import Pair
 from processing.display.filtering import DisplayFilters
 from processing.display.lanes import Trace, channel_lanes, pair_lanes
 from processing.display.live import LiveFeed
 from processing.display.stage import Stage
 from processing.display.stored import find_overviews
-from processing.pairs import Pair
 from processing.progress import no_progress
 from processing.session import Session, Span, SpanKind
 from processing.sheet import Role
 from processing.stream import Channel, Gap, StreamInfo
-from processing.timeline import Timeline
 from storage.session_file import read_session
 from storage.session_writer import write_session
 from tests.builders import make_stream

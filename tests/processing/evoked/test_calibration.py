@@ -1,6 +1,6 @@
-"""The quick form of benchmarks/calibration_erp.py. The limits allow for 40 seeds' chance."""
+"""The quick form of benchmarks/calibration/erp.py. The limits allow for 40 seeds' chance."""
 
-from benchmarks.calibration_erp import Case, measure
+from benchmarks.calibration.erp import Case, measure
 
 
 def test_intervals_hold_the_truth():

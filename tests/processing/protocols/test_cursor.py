@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from app.simulation import simulate
+from processing.channels.suggestions import infos
 from processing.errors import ParameterError
 from processing.protocols.cursor import WINDOW_S, MuSteering, cursor_signals, mu_power
 from processing.protocols.plan import CursorSource
-from processing.suggestions import infos
 
 
 @pytest.fixture(scope="module")

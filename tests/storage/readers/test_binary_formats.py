@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from processing.alignment.timeline import Timeline
 from processing.errors import Cancelled, ReadError
 from processing.onsets import find_onsets
 from processing.session import BadChannel, SpanKind
 from processing.stream import Gap, Kind
-from processing.timeline import Timeline
 from storage.readers import NeedsOptions, ReadOptions, read_file
 from storage.readers.binary.mat_file import load_variables
 from tests.storage.readers import files

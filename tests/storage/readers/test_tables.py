@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from processing.channels.suggestions import session_pairs
 from processing.errors import ReadError
 from processing.stream import Gap, Kind
-from processing.suggestions import session_pairs
 from storage.readers import NeedsOptions, ReadOptions, read_file
 from storage.text import decoding
 from tests.storage.readers import files

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.contact import can_measure, carrier_amplitudes, dead_channels
-from processing.contact_limits import FAIR_UP_TO, ContactLimits
+from processing.contact.limits import FAIR_UP_TO, ContactLimits
+from processing.contact.lock_in import can_measure, carrier_amplitudes, dead_channels
 from processing.status import CMF, ContactReading
 from processing.stream import Kind, Samples, StreamInfo
 

@@ -9,7 +9,7 @@ from app.recording.engine.intake.triggers import PulseCounter
 from app.recording.engine.track import CHECK_LABEL, Track
 from app.recording.ring import Ring
 from devices.driver import Impedances, Marker
-from processing.contact import WINDOW_S
+from processing.contact.lock_in import WINDOW_S
 from processing.session import Event
 from processing.stream import Gap, StreamInfo
 

@@ -10,8 +10,8 @@ from app.recording.engine.intake.link import Arrived, Checking, Down, Link, Open
 from app.recording.notices import Failed
 from app.recording.ring import RingAddress
 from devices.driver import Battery, Impedances
+from processing.channels.montage import apply_montage
 from processing.errors import ParameterError
-from processing.montage import apply_montage
 from processing.status import DeviceState, DeviceStatus
 from processing.stream import Channel, Kind
 

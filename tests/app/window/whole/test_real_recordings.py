@@ -1,7 +1,7 @@
 import pytest
 
-from app.window.importing.dialog import ImportDialog
-from processing.pairs import Pair
+from app.window.files.importing.dialog import ImportDialog
+from processing.channels.pairs import Pair
 from widgets.pairs_dialog import PairsDialog
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from app.window.rescue import fault_message, offer_recovery
+from app.window.bench.rescue import fault_message, offer_recovery
 from processing.status import DeviceState, RecordingState
 from processing.stream import Kind
 from storage.session_file import read_session

@@ -4,9 +4,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QMenu
 
 from app.settings import Settings
-from app.window.lab_setups import LabSetupMenu
-from processing.contact_limits import ContactLimits
-from processing.pairs import Pair
+from app.window.bench.lab_setups import LabSetupMenu
+from processing.channels.pairs import Pair
+from processing.contact.limits import ContactLimits
 from processing.stream import Channel, Kind
 
 FORMATS = Path(__file__).parents[3] / "formats"

@@ -1,0 +1,1 @@
+"""What a technician does beside any tab: connecting, recording and recovering."""

@@ -1,0 +1,1 @@
+"""The main window's tabs, in the order of the work."""

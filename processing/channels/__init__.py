@@ -1,0 +1,1 @@
+"""From labels to the signals that an analysis compares."""

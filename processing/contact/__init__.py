@@ -1,0 +1,1 @@
+"""Electrode contact: measuring it, its limits and its gauges."""
