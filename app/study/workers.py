@@ -1,5 +1,6 @@
 """Shares independent jobs between this process and helpers on the other cores."""
 
+import gc
 import multiprocessing
 import signal
 import sys
@@ -45,6 +46,8 @@ def _pool(helpers: int) -> ProcessPoolExecutor | None:
     can_fork = sys.platform == "linux" and threading.active_count() == 1
     context = multiprocessing.get_context("fork" if can_fork else "spawn")
     if helpers > 0:
+        if can_fork:
+            gc.freeze()  # Or collecting garbage would make each process copy all that they share.
         with suppress(NotImplementedError, OSError):  # Some sandboxes have no semaphores.
             return ProcessPoolExecutor(helpers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
     return None

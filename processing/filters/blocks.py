@@ -50,7 +50,7 @@ class BlockFilter:
 
     def steady_state(self) -> Samples:
         """The state after an input of 1 has lasted for ever."""
-        return np.linalg.solve(np.eye(self.order) - self._step.T, self._feed)
+        return np.asarray(np.linalg.solve(np.eye(self.order) - self._step.T, self._feed), float)
 
     def _run_blocks(self, signal: Samples, state: Samples) -> tuple[Samples, Samples]:
         channels, count = len(signal), signal.shape[1] // BLOCK
