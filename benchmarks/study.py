@@ -20,11 +20,11 @@ DISTINCT = 3  # Simulating takes longer than both analyses, and neither keeps an
 SAME_R = 0.01  # The peer's notches are scipy's, not the paper's.
 
 
-def write_study(folder: Path, count: int, tones: int) -> tuple[Path, Path]:
+def write_study(folder: Path, count: int) -> tuple[Path, Path]:
     ours, peer = folder / "sessions", folder / "fif"
     ours.mkdir()
     for seed in range(DISTINCT):
-        session = simulate("auditory-erp", seed, {"tones": tones})
+        session = simulate("auditory-erp", seed)
         export_session(session, folder / str(seed), "fif")
         for name in (f"s{number:02}" for number in range(seed, count, DISTINCT)):
             write_session(ours / f"{name}.h5", replace(session, details=Details(name)))
@@ -52,9 +52,9 @@ def measure(sessions: Path, fif: Path, repeats: int) -> list[Row]:
 
 
 def main() -> None:
-    count, tones, repeats = (3, 60, 1) if is_quick(__doc__) else (30, 200, 3)
+    count, repeats = (3, 1) if is_quick(__doc__) else (30, 3)
     with tempfile.TemporaryDirectory() as folder:
-        print_rows("A study", measure(*write_study(Path(folder), count, tones), repeats))
+        print_rows("A study", measure(*write_study(Path(folder), count), repeats))
 
 
 if __name__ == "__main__":
