@@ -1,13 +1,12 @@
 """Proves that this installation works, on simulated data and in a temporary folder.
 
 Simulates, records through the recorder's own process, recovers a journal, runs every analysis, writes and
-reads back every export, makes reports, and loads every driver and the window. It touches no amplifier and
-no network. The exit status is 1 if anything fails.
+reads back every export, makes reports, presents a protocol unseen, and loads every driver and the window. It
+touches no amplifier and no network. The exit status is 1 if anything fails.
 """
 
 import argparse
 import logging
-import os
 import tempfile
 import time
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from pathlib import Path
 
 from app import terminal
 from app.logs import start_logging
-from app.self_test.checks import CHECKS, Check
+from app.self_test.checks import CHECKS, Check, variable_set
 from processing import VERSION
 
 log = logging.getLogger(__name__)
@@ -36,18 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     log_file, began, outcomes = start_logging(), time.perf_counter(), []
     show = terminal.say if arguments.json else lambda line: print(line, flush=True)
-    users_home = os.environ.get("WETDRY_HOME", "")
     # Such letters in a path are where frozen builds tend to fail.
-    with tempfile.TemporaryDirectory(prefix="wetdry é Ж 試 ", ignore_cleanup_errors=True) as folder:
-        os.environ["WETDRY_HOME"] = folder
-        try:
-            for name, check in CHECKS.items():
-                outcomes.append(outcome := _try(name, check, Path(folder)))
-                line = f"{'ok' if outcome.passed else 'FAILED':<7}{name:<11}{outcome.seconds:5.1f} s  {outcome.detail}"
-                log.info("Self-test: %s", line)
-                show(line)
-        finally:
-            os.environ["WETDRY_HOME"] = users_home
+    scratch = tempfile.TemporaryDirectory(prefix="wetdry é Ж 試 ", ignore_cleanup_errors=True)
+    with scratch as folder, variable_set("WETDRY_HOME", folder):
+        for name, check in CHECKS.items():
+            outcomes.append(outcome := _try(name, check, Path(folder)))
+            verdict = "ok" if outcome.passed else "FAILED"
+            line = f"{verdict:<7}{name:<9}{outcome.seconds:5.1f} s  {outcome.detail}"
+            log.info("Self-test: %s", line)
+            show(line)
     passed, seconds = all(outcome.passed for outcome in outcomes), time.perf_counter() - began
     verdict = "passed" if passed else f"FAILED. Install it again; if that does not help, see {log_file}"
     show(f"WetDry {VERSION}, in {seconds:.0f} s: {verdict}.")

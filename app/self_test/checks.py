@@ -5,8 +5,8 @@ import json
 import os
 import signal
 import time
-from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,19 @@ def wait_for(ready: Callable[[], object], what: str) -> None:
     while not ready():
         expect(time.monotonic() < deadline, f"{what} did not happen within {PATIENCE_S} s")
         time.sleep(0.02)
+
+
+@contextmanager
+def variable_set(name: str, value: str) -> Iterator[None]:
+    before = os.environ.get(name)
+    os.environ[name] = value
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[name]
+        else:
+            os.environ[name] = before
 
 
 def simulate(folder: Path) -> str:
@@ -147,12 +160,33 @@ def drivers(folder: Path) -> str:
     return f"{len(SCHEMES)} load; without their vendor's software: {missing}; sound outputs: {outputs}"
 
 
+def protocol(folder: Path) -> str:
+    from app.protocols.library import load_protocol
+    from app.protocols.outputs import Equipment
+    from app.protocols.presenter import Presenter, Ready
+    from app.recording.client import Recorder
+
+    with variable_set("QT_QPA_PLATFORM", "offscreen"):
+        presenter = Presenter(load_protocol("p300-speller"), 1, Equipment(), Recorder())
+    reports: list[object] = []
+
+    def answered() -> object:
+        reports.extend(presenter.poll())
+        return reports
+
+    try:
+        wait_for(answered, "the subject's screen")
+    finally:
+        presenter.close()
+    expect(isinstance(reports[0], Ready), str(reports[0]))
+    return "the subject's screen, in the presenter's process"
+
+
 def window(folder: Path) -> str:
     from app.self_test.window import visit_every_tab
 
     return visit_every_tab(folder / "samples" / "auditory-erp.h5")
 
 
-CHECKS: dict[str, Check] = {
-    check.__name__: check for check in (simulate, record, recover, analyse, export, report, drivers, window)
-}
+_IN_ORDER = (simulate, record, recover, analyse, export, report, drivers, protocol, window)
+CHECKS: dict[str, Check] = {check.__name__: check for check in _IN_ORDER}

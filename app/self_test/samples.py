@@ -14,7 +14,7 @@ SHORT_PROTOCOLS: dict[str, dict[str, Any]] = {
     "eyes-open-closed": {"open_s": 15, "closed_s": 15, "rounds": 1},
     "ssvep": {"seated_s": 12, "walking_s": 12},
     "p300-speller": {"word": "C", "rounds": 6},
-    "motor-imagery": {"execution_trials": 0, "imagery_trials": 4, "feedback_trials": 0},
+    "motor-imagery": {"execution_trials": 0, "imagery_trials": 6, "feedback_trials": 0},
     "mental-tasks": {"task_s": 5, "rounds": 2},
     "timing-check": {"probes": 10},
 }

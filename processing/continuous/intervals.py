@@ -1,6 +1,6 @@
 """95 % intervals for figures of an ongoing signal, by a block bootstrap.
 
-Neighbouring samples are alike, so whole chunks of time are resampled. `benchmarks/calibration/continuous.py` checks how
+Neighbouring samples are alike, so whole chunks of time are resampled. benchmarks/calibration checks how
 often each interval holds the truth.
 """
 
