@@ -2,16 +2,17 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from processing.channels.sites import short_label
 from processing.sheet import NO_VALUE, Axis, HeadMap
 from widgets import theme
 from widgets.head import Head, draw_fitted
-from widgets.sheets.plot_view import SEQUENTIAL, colour_limits
+from widgets.sheets.pens import VIRIDIS, colour_limits
 
 _TEXT_PX = 24
+_BAR_PX = 110
 
 
 class HeadMapView(QWidget):
@@ -42,28 +43,50 @@ class HeadMapView(QWidget):
                 draw_fitted(
                     painter, head.box(index).adjusted(2, 2, -2, -2), f"{short_label(label)}\n{number}"
                 )
-            self._draw_titles(painter)
+            self._draw_scale(painter)
+            self._draw_title(painter)
 
-    def _draw_titles(self, painter: QPainter) -> None:
+    @property
+    def scale_ends(self) -> tuple[str, str] | None:
+        """What the darkest and the lightest colour stand for."""
+        if not np.isfinite(self._values()).any():
+            return None
+        low, high = colour_limits(self._values(), self._map.scale)
+        unit = self._map.scale.title
+        is_name = unit == self._map.title.rsplit(", ", 1)[0]  # Of a figure that has no unit.
+        return _rounded(low), _rounded(high) if is_name else f"{_rounded(high)} {unit}"
+
+    def _draw_scale(self, painter: QPainter) -> None:
+        if not (ends := self.scale_ends):
+            return
+        side, top = (self.width() - _BAR_PX) / 2, self.height() - _TEXT_PX
+        colours = QLinearGradient(side, 0, side + _BAR_PX, 0)
+        colours.setStops(VIRIDIS.getGradient().stops())
+        painter.fillRect(QRectF(side, top + _TEXT_PX / 2 - 4, _BAR_PX, 8), colours)
         painter.setPen(theme.muted())
-        draw_fitted(
-            painter, QRectF(0, self.height() - _TEXT_PX, self.width(), _TEXT_PX), self._map.scale.title
-        )
+        align = Qt.AlignmentFlag
+        painter.drawText(QRectF(0, top, side - 6, _TEXT_PX), align.AlignVCenter | align.AlignRight, ends[0])
+        painter.drawText(QRectF(side + _BAR_PX + 6, top, side, _TEXT_PX), align.AlignVCenter, ends[1])
+
+    def _draw_title(self, painter: QPainter) -> None:
         font = painter.font()
         font.setBold(True)
         painter.setFont(font)
         painter.setPen(theme.foreground())
         draw_fitted(painter, QRectF(0, 0, self.width(), _TEXT_PX), self._map.title)
 
+    def _values(self) -> np.ndarray:
+        return np.array(list(self._map.values.values()), float)
+
     def _shades(self) -> list[QColor | None]:
-        values = np.array(list(self._map.values.values()), float)
+        values = self._values()
         if not np.isfinite(values).any():
             return [None] * len(values)
         low, high = colour_limits(values, self._map.scale)
         if self._map.scale.log and low > 0:
             values, low, high = np.log(np.maximum(values, low)), np.log(low), np.log(high)
         shares = (values - low) / (high - low)
-        return [SEQUENTIAL.map(share, "qcolor") if np.isfinite(share) else None for share in shares]
+        return [VIRIDIS.map(share, "qcolor") if np.isfinite(share) else None for share in shares]
 
 
 def _rounded(value: float) -> str:

@@ -10,7 +10,8 @@ from widgets.sheets.head_map_view import HeadMapView
 from widgets.sheets.plot_view import PlotView
 
 LEAST_PLOT_HEIGHT_PX = 170
-LEAST_HEAD_HEIGHT_PX = 300
+SCROLLED_PLOT_HEIGHT_PX = 240  # A page that scrolls anyway gains nothing by flat plots.
+LEAST_HEAD_HEIGHT_PX = 340
 # Making a plot takes milliseconds, so a page of dozens is filled a few at a time.
 PLOTS_AT_ONCE = 6
 
@@ -49,17 +50,18 @@ class PageView(QScrollArea):
             return
         for plot in self.page.plots[self._drawn : self._drawn + PLOTS_AT_ONCE]:
             if self._drawn == len(self.views):
-                self._add_view(isinstance(plot, HeadMap), *divmod(self._drawn, self.page.columns))
+                self._add_view(self.page, isinstance(plot, HeadMap))
             self.views[self._drawn].show_plot(plot)
             self._drawn += 1
         if self._drawn < len(self.page.plots):
             self._later.start()
 
-    def _add_view(self, is_head: bool, row: int, column: int) -> None:
+    def _add_view(self, page: Page, is_head: bool) -> None:
         view = HeadMapView() if is_head else PlotView()
-        view.setMinimumHeight(LEAST_HEAD_HEIGHT_PX if is_head else LEAST_PLOT_HEIGHT_PX)
+        plot_px = SCROLLED_PLOT_HEIGHT_PX if len(page.plots) > 2 * page.columns else LEAST_PLOT_HEIGHT_PX
+        view.setMinimumHeight(LEAST_HEAD_HEIGHT_PX if is_head else plot_px)
         view.setSizePolicy(view.sizePolicy().Policy.Ignored, view.sizePolicy().Policy.Ignored)
-        self._grid.addWidget(view, row, column)
+        self._grid.addWidget(view, *divmod(len(self.views), page.columns))
         self.views.append(view)
 
     def _clear(self) -> None:

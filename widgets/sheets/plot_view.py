@@ -9,18 +9,16 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsView
 
-import resources
 from processing.sheet import Axis, Curve, Guide, Image, Mark, Plot, Role, place_bars
 from widgets import theme
+from widgets.sheets.legend import Legend
+from widgets.sheets.pens import DIVERGING, VIRIDIS, colour_limits, curve_colour, line_pen, marker
 
 # Qt strokes a smooth or wide line slowly, so long signals get a plain thin one.
 MOST_SMOOTH_POINTS = 2500
 # Ticks within a decade, and the least share of it between two of them.
 _LOG_STEPS = (((1, 1.5, 2, 3, 5, 7), 0.12), ((1, 2, 5), 0.3), ((1, 3), 0.47))
-DIVERGING = pg.ColorMap([0, 0.5, 1], ["#5E3C99", "#F7F7F7", "#1B7837"])
-SEQUENTIAL = pg.ColorMap(
-    np.linspace(0, 1, 5), ["#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725"]
-)  # viridis
+_TITLE_PX = 20
 
 
 class PlainAxis(pg.AxisItem):
@@ -60,19 +58,20 @@ class PlotView(pg.PlotWidget):
         self.setToolTip("Drag to move, Ctrl+wheel to zoom, double-click to see it all")
         self.hideButtons()
         self.plotItem.layout.setContentsMargins(4, 2, 12, 4)
-        self._legend = self.addLegend(offset=(6, 2), verSpacing=-6)
+        self.key = Legend()
+        self.plotItem.layout.removeItem(self.plotItem.getAxis("top"))
+        self.plotItem.layout.addItem(self.key, 1, 0, 1, 2)
         self._bar: Any = None
         self._plot = Plot("", Axis(""), Axis(""))
 
     def show_plot(self, plot: Plot) -> None:
         self._plot = plot
         self.plotItem.clear()
-        self._legend.clear()
-        self._legend.setLabelTextColor(theme.foreground())
-        self._legend.setBrush(theme.faded(theme.background(), 0.7))
         self.setBackground(theme.background())
         self.setTitle(f"<b>{html.escape(plot.title)}</b>", color=theme.foreground().name(), size="10pt")
         self.plotItem.titleLabel.setMinimumWidth(0)  # A long title must not push the axes out of view.
+        self.plotItem.titleLabel.setMaximumHeight(_TITLE_PX)
+        self.plotItem.layout.setRowFixedHeight(0, _TITLE_PX)
         self.plotItem.getAxis("bottom").show_axis(plot.x)
         self.plotItem.getAxis("left").show_axis(plot.y)
         self.setAspectLocked(plot.equal_scales)
@@ -85,9 +84,7 @@ class PlotView(pg.PlotWidget):
         for mark in plot.marks:
             self._add_mark(mark)
         self._fit()
-        self._legend.setVisible(bool(self._legend.items))
-        corner = _emptiest_corner(plot)
-        self._legend.anchor(corner, corner, (6 - 12 * corner[0], 2 - 4 * corner[1]))
+        self.key.show_curves([curve for curve in plot.curves if np.isfinite(curve.y).any()])
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -114,9 +111,7 @@ class PlotView(pg.PlotWidget):
 
     def _add_curve(self, curve: Curve, depth: int) -> None:
         x, y = _placed(self._plot.x, curve.x), _placed(self._plot.y, curve.y)
-        shade = theme.colour(curve.role)
-        if curve.series is not None:
-            shade = QColor(resources.SERIES_COLOURS[curve.series % len(resources.SERIES_COLOURS)])
+        shade = curve_colour(curve)
         if not np.isfinite(y).any():
             return
         if curve.style == "bars":
@@ -124,13 +119,11 @@ class PlotView(pg.PlotWidget):
             item = pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=shade, pen=shade)
         elif curve.style == "points":
             known = np.isfinite(x + y)
-            item = pg.ScatterPlotItem(x[known], y[known], size=7, pen=None, brush=shade)
+            item = pg.ScatterPlotItem(x[known], y[known], **marker(curve))
         else:
-            item = _line(x, y, shade, curve.style)
+            item = _line(x, y, curve)
         item.setZValue(depth)
         self.addItem(item)
-        if curve.label:
-            self._legend.addItem(item, html.escape(curve.label))
         if curve.band:
             self._add_band(curve, x, shade)
 
@@ -199,7 +192,7 @@ class PlotView(pg.PlotWidget):
         item.setRect(QRectF(left, bottom, right - left, top - bottom))
         item.setZValue(-2)
         self.addItem(item)
-        colours = DIVERGING if image.diverging else SEQUENTIAL
+        colours = DIVERGING if image.diverging else VIRIDIS
         self._bar = pg.ColorBarItem(
             (low, high), width=12, colorMap=colours, interactive=False, colorMapMenu=False
         )
@@ -214,46 +207,10 @@ class PlotView(pg.PlotWidget):
             self.addItem(text, ignoreBounds=True)
 
 
-def colour_limits(values: Any, scale: Axis, *, diverging: bool = False) -> tuple[float, float]:
-    low, high = scale.limits or (np.nanmin(values), np.nanmax(values))
-    if diverging and not scale.limits:
-        high = max(-low, high)
-        low = -high
-    return (float(low), float(high)) if high > low else (float(low) - 1, float(low) + 1)
-
-
-def _emptiest_corner(plot: Plot) -> tuple[int, int]:
-    """As (right, down). The top left, unless another is clearly better, so that a legend stays put."""
-    if not plot.curves:
-        return 0, 0
-    shares = []
-    for axis, name in ((plot.x, "x"), (plot.y, "y")):
-        values = _placed(axis, np.concatenate([getattr(curve, name) for curve in plot.curves]))
-        known = values[np.isfinite(values)]
-        low, high = (
-            _placed(axis, axis.limits)
-            if axis.limits
-            else (known.min(), known.max())
-            if len(known)
-            else (0, 1)
-        )
-        shares.append((values - low) / (high - low or 1))
-    x, y = shares
-    corners = [(0, 0), (1, 0)] + [(0, 1), (1, 1)] * all(curve.style != "bars" for curve in plot.curves)
-    covered = [np.mean((np.abs(x - right) < 0.4) & (np.abs(1 - y - down) < 0.2)) for right, down in corners]
-    return corners[0 if covered[0] < min(covered) + 0.03 else int(np.argmin(covered))]
-
-
-def _line(x: Any, y: Any, shade: QColor, style: str) -> Any:
-    smooth = len(x) <= MOST_SMOOTH_POINTS
-    pen = pg.mkPen(
-        theme.faded(shade, 0.45) if style == "faint" else shade,
-        width=1.8 if smooth and style != "faint" else 1,
-        style=Qt.PenStyle.DashLine if style == "dashed" else Qt.PenStyle.SolidLine,
-    )
-    if smooth:
-        return pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True)
-    return pg.PlotDataItem(x, y, pen=pen, connect="finite")
+def _line(x: Any, y: Any, curve: Curve) -> Any:
+    if len(x) <= MOST_SMOOTH_POINTS:
+        return pg.PlotCurveItem(x, y, pen=line_pen(curve), connect="finite", antialias=True)
+    return pg.PlotDataItem(x, y, pen=line_pen(curve, thin=True), connect="finite")
 
 
 def _placed(axis: Axis, values: Any) -> Any:

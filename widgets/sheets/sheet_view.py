@@ -20,6 +20,8 @@ from widgets import theme
 from widgets.sheets.grid_view import GridView
 from widgets.sheets.page_view import PageView
 
+_WARNING = "⚠"
+
 
 class SheetView(QStackedWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -30,6 +32,7 @@ class SheetView(QStackedWidget):
         self.message.setMargin(40)
         self.page_tabs, self.pages = _tab_bar(), PageView()
         self.number_tabs, self.numbers = _tab_bar(), GridView()
+        self.caption = theme.plain_label(style="muted", wrap=True)
         self._badge = theme.plain_label("SIMULATED", "badge")
         self._finding = theme.plain_label(wrap=True)
         self._finding.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -43,7 +46,7 @@ class SheetView(QStackedWidget):
         self._splitter.addWidget(self._figure)
         self._splitter.addWidget(self._make_numbers())
         self._splitter.setStretchFactor(0, 1)
-        self._splitter.setSizes([400, 210])
+        self._splitter.setSizes([420, 190])
         self.addWidget(self.message)
         self.addWidget(self._splitter)
         self.page_tabs.currentChanged.connect(self._show_page)
@@ -61,19 +64,15 @@ class SheetView(QStackedWidget):
     def show_sheet(self, sheet: Sheet) -> None:
         self.sheet = sheet
         count = len(sheet.warnings)
-        texts = {
-            f"⚠ {count} warning{'s' * (count > 1)}": "\n".join(f"• {warning}" for warning in sheet.warnings),
-            "Method": sheet.methods,
-        }
+        bullets = "\n".join(f"• {warning}" for warning in sheet.warnings)
+        texts = {f"{_WARNING} {count} warning{'s' * (count > 1)}": bullets, "Method": sheet.methods}
         self._texts = {title: text for title, text in texts.items() if text}
         _set_tabs(self.page_tabs, [page.title for page in sheet.pages])
         _set_tabs(self.number_tabs, [*(grid.title or "Numbers" for grid in sheet.grids), *self._texts])
-        for index, page in enumerate(sheet.pages):
-            self.page_tabs.setTabToolTip(index, theme.plain_tip(page.caption))
         self._badge.setVisible(sheet.simulated)
         self._finding.setText(sheet.finding)
         self._finding.setVisible(bool(sheet.finding))
-        self._warning.setText(f"⚠ {sheet.warnings[0]}" if count else "")
+        self._warning.setText(f"{_WARNING} {sheet.warnings[0]}" if count else "")
         self._warning.setToolTip(theme.plain_tip("\n".join(sheet.warnings[:8])))
         self._warning.setVisible(bool(count))
         self._figure.setVisible(bool(sheet.pages))
@@ -82,7 +81,10 @@ class SheetView(QStackedWidget):
         self.setCurrentWidget(self._splitter)
 
     def _show_page(self) -> None:
-        self.pages.show_page(self.current_page)
+        page = self.current_page
+        self.pages.show_page(page)
+        self.caption.setText(page.caption if page else "")
+        self.caption.setVisible(bool(self.caption.text()))
 
     def _show_numbers(self) -> None:
         index, grids = self.number_tabs.currentIndex(), self.sheet.grids if self.sheet else ()
@@ -99,6 +101,7 @@ class SheetView(QStackedWidget):
         layout = _column(figure)
         layout.addWidget(self.page_tabs)
         layout.addWidget(self.pages, 1)
+        layout.addWidget(self.caption)
         return figure
 
     def _make_numbers(self) -> QWidget:
@@ -130,15 +133,19 @@ def _tab_bar() -> QTabBar:
 
 
 def _set_tabs(bar: QTabBar, titles: Sequence[str]) -> None:
-    """Stays on the tab of the same title, if there still is one."""
+    """Stays on the tab of the same title, if there still is one, though a count in it may change."""
     shown = [title.replace("&", "&&") for title in titles]
     if shown == [bar.tabText(index) for index in range(bar.count())]:
         return
-    current = bar.tabText(bar.currentIndex())
+    current, names = _name(bar.tabText(bar.currentIndex())), [_name(title) for title in shown]
     bar.blockSignals(True)
     while bar.count():
         bar.removeTab(0)
     for title in shown:
         bar.addTab(title)
-    bar.setCurrentIndex(shown.index(current) if current in shown else 0)
+    bar.setCurrentIndex(names.index(current) if current in names else 0)
     bar.blockSignals(False)
+
+
+def _name(title: str) -> str:
+    return _WARNING if title.startswith(_WARNING) else title

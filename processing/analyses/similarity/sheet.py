@@ -10,8 +10,6 @@ from processing.head_maps import head_map_pages
 from processing.sheet import Axis, Curve, Grid, Guide, Measure, Number, Plot, Role, Sheet
 from processing.stream import Samples
 
-_EQUATION_5 = "Equation 5, 20 log10(|mean| / SD): it shows an electrode's offset, not its quality"
-
 
 def lay_out(result: SimilarityResult) -> Sheet:
     measures = tuple(Measure(pair.name, "r", "Correlation r", joint=pair.r) for pair in result.pairs)
@@ -75,7 +73,7 @@ def _canonical_grid(canonical: Canonical) -> Grid:
         (str(n), Number(r, 3), Number(canonical.chance_r if n == 1 else None, 3))
         for n, r in enumerate(canonical.canonical_r.tolist(), 1)
     )
-    return Grid("Canonical correlation of the dry set with the wet", ("Component", "r", "Chance r"), rows)
+    return Grid("Canonical correlation", ("Component", "r", "Chance r"), rows)
 
 
 def _equation_5(result: SimilarityResult) -> Grid:
@@ -84,7 +82,7 @@ def _equation_5(result: SimilarityResult) -> Grid:
         for pair in result.pairs
         for role, side in sides(pair)
     )
-    return Grid(_EQUATION_5, ("Pair", "Signal", "Mean (µV)", "SD (µV)", "Equation 5 (dB)"), rows)
+    return Grid("Offset (Equation 5)", ("Pair", "Signal", "Mean (µV)", "SD (µV)", "Equation 5 (dB)"), rows)
 
 
 def _methods(result: SimilarityResult) -> str:
@@ -95,5 +93,6 @@ def _methods(result: SimilarityResult) -> str:
         "Pearson's r was tested against zero by a t-test whose degrees of freedom were corrected for "
         "autocorrelation by Bartlett's formula.",
         f"The chance level of the first canonical correlation is the greatest of {SHIFTS} shifts in time.",
+        "Equation 5, 20 log10(|mean| / SD), shows an electrode's offset and not its quality.",
         layout.bootstrap_sentence(method),
     )
