@@ -27,6 +27,10 @@ _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "µ": 1e-6, "μ":
 _FORM = (
     "Give columns of hertz, real ohms and imaginary ohms, or name them as in 'Frequency (Hz)', 'Re', 'Im'."
 )
+_TAKEN_AS_MODULUS = (
+    "Its two columns of numbers have no header, and were read as hertz and modulus. "
+    "Real parts alone would give a wrong fit."
+)
 
 
 def read_spectrum(path: Path, name: str = "") -> Spectrum:
@@ -58,9 +62,13 @@ def _table(path: Path) -> tuple[list[tuple[str, Samples]], list[str]]:
     values, names = list(table.values.T), table.names
     if table.above and table.above[0].upper().startswith("ZPLOT") and len(values) >= 6:
         names, values = [], [values[column] for column in (0, 4, 5)]  # Its header is not its last line.
+    elif len(values) < 3 and table.words:
+        # What is left of three columns would pass for hertz and modulus.
+        raise ReadError(f"{path.name} has a column of text, such as '{table.words[0][:40]}'. {_FORM}")
     if not names and len(values) not in (2, 3):
         raise ReadError(f"{path.name} has {len(values)} columns and no header. {_FORM}")
-    return list(zip(names or _bare(len(values)), values, strict=True)), table.warnings
+    warnings = table.warnings + [_TAKEN_AS_MODULUS] * (not names and len(values) == 2)
+    return list(zip(names or _bare(len(values)), values, strict=True)), warnings
 
 
 def _matlab(path: Path) -> tuple[list[tuple[str, Samples]], list[str]]:
@@ -90,7 +98,8 @@ def _by_role(path: Path, named: list[tuple[str, Samples]]) -> _Columns:
     columns: _Columns = {}
     for name, values in named:
         unit = _UNIT.search(name)
-        word = re.sub(r"[\s()]", "", name[: unit.start()] if unit else name).casefold()
+        # A name such as real_ohm may have its unit again in a row below.
+        word = re.sub(r"[\s_]part\b|[\s()]", "", _UNIT.sub("", _UNIT.sub("", name)).casefold())
         sign = -1 if word.startswith(("-", "−", "–")) else 1
         word = word.lstrip("-−–").replace("’", "'").replace("”", '"')
         role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, word)), None)

@@ -17,6 +17,8 @@ class NumberRows:
     """One for each column of `values`, with its unit in brackets if a row of units follows; or none."""
     values: Samples
     """Rows x the columns that hold numbers. NaN for an empty cell."""
+    words: list[str]
+    """The first cell of each column that holds text instead."""
     above: list[str]
     """The lines before the first row, the header among them."""
     warnings: list[str]
@@ -27,6 +29,9 @@ def read_number_rows(path: Path) -> NumberRows:
     warnings: list[str] = []
     blocks = parse_rows(layout, plan_rows(layout, layout.numeric), warnings.append, no_progress)
     values = np.concatenate([rows.values for rows in blocks])
-    units = {column: f" ({unit.strip('()[]')})" for column, unit in enumerate(layout.units) if unit}
+    units = {
+        column: f" ({unit.strip('()[]')})" for column, unit in enumerate(layout.units) if unit.strip("()[]-")
+    }
     names = [layout.header[c] + units.get(c, "") for c in layout.numeric] if layout.header else []
-    return NumberRows(names, values, [layout.separator.join(row) for row in layout.above], warnings)
+    words = [cell for c in range(layout.width) if c not in layout.numeric for cell in layout.cells(c)[:1]]
+    return NumberRows(names, values, words, [layout.separator.join(row) for row in layout.above], warnings)

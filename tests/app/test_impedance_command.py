@@ -16,6 +16,8 @@ FORMS = {
     "frequency_hz,real_ohm,imag_ohm": (HERTZ, OHMS.real, OHMS.imag),
     "f,|Z| [MΩ],Phase (deg)": (HERTZ, np.abs(OHMS) / 1e6, np.degrees(np.angle(OHMS))),
     "Frequency,Modulus,Phase": (HERTZ, np.abs(OHMS), np.angle(OHMS)),
+    "Frequency,Real part (Ohm),Imaginary part": (HERTZ, OHMS.real, OHMS.imag),
+    "frequency_hz,real_kohm,imag_kohm\nHz,kOhm,-": (HERTZ, OHMS.real / 1e3, OHMS.imag / 1e3),
     "Frequency,Impedance": (HERTZ, np.abs(OHMS)),
 }
 
@@ -43,6 +45,13 @@ def test_files_as_people_save_them(wetdry, tmp_path, header, variation):
     assert fitted(wetdry, tmp_path / "z.csv") == pytest.approx([1500, 30_000, 0.004, 0.85], rel=1e-3)
 
 
+def test_two_bare_columns_are_said_to_be_read_as_a_modulus(wetdry, tmp_path):
+    (tmp_path / "z.csv").write_text(table("Frequency,Impedance").partition("\n")[2])
+    answer = wetdry("impedance", "fit", tmp_path / "z.csv", "--json").json
+    assert answer["tau_s"] == pytest.approx(0.004, rel=1e-3)
+    assert "hertz and modulus" in answer["warnings"][0]
+
+
 def test_a_complex_matlab_vector(wetdry, tmp_path):
     savemat(tmp_path / "z.mat", {"f": HERTZ, "Z": OHMS})
     assert fitted(wetdry, tmp_path / "z.mat") == pytest.approx([1500, 30_000, 0.004, 0.85], rel=1e-3)
@@ -56,6 +65,8 @@ def test_a_complex_matlab_vector(wetdry, tmp_path):
         ("time,volts\n1,2\n2,3\n", "no impedance spectrum"),
         ("0,2,-3\n1,3,-4\n", "zero"),
         ("f,Re,Im,Re\n1,2,3,4\n2,3,4,5\n", "two columns"),
+        ("1,900,(40.5)\n2,800,(70.5)\n4,700,(90.5)\n", "'(40.5)'"),
+        ("f,Re,Im\n1,900,40.5-\n2,800,70.5-\n4,700,90.5-\n", "'40.5-'"),
     ],
 )
 def test_bad_files_are_refused_by_name(wetdry, tmp_path, text, cause):
