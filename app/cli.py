@@ -5,9 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 
 from processing import VERSION
-from processing.errors import WetDryError
+from processing.errors import ParameterError, WetDryError
 
 # Each is a module in app/commands.
 COMMANDS = {
@@ -49,8 +50,13 @@ def main(words: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     if not words or words[0] not in COMMANDS:
-        file = _window_parser().parse_args(words).file
-        return import_module("app.commands.window").run(file, list(COMMANDS))
+        parser = _window_parser()
+        arguments, rest = parser.parse_known_args(words)
+        if rest or sys.__stderr__:  # With no console, the window says that its file is missing.
+            _check_not_mistyped(arguments.file)
+        if rest:
+            parser.error(f"unrecognized arguments: {' '.join(rest)}")
+        return import_module("app.commands.window").run(arguments.file)
     name = words[0]
     # `import` is a keyword, so its module is `import_`.
     module = import_module("app.commands." + ("import_" if name == "import" else name.replace("-", "_")))
@@ -62,6 +68,14 @@ def _run(words: list[str]) -> int:
     )
     module.add_arguments(parser)
     return module.run(parser.parse_intermixed_args(words[1:])) or 0
+
+
+def _check_not_mistyped(word: str | None) -> None:
+    if word and not Path(word).exists():
+        from difflib import get_close_matches
+
+        guess = "".join(f" Did you mean `wetdry {name}`?" for name in get_close_matches(word, COMMANDS, 1))
+        raise ParameterError(f"'{word}' is neither a file nor a command.{guess} `wetdry --help` lists them.")
 
 
 def _window_parser() -> argparse.ArgumentParser:

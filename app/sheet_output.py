@@ -1,14 +1,14 @@
 """--figure, --page and --table, for any command whose result is a sheet."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from app import terminal
 from app.figures import check_figure_path, save_page
 from processing.errors import ParameterError
 from processing.sheet import Sheet
-from storage.files import check_writable
+from storage.files import check_not_an_input, check_writable
 
 
 def add_flags(parser: argparse.ArgumentParser) -> terminal.Flags:
@@ -23,12 +23,21 @@ def add_flags(parser: argparse.ArgumentParser) -> terminal.Flags:
     return output
 
 
-def check(arguments: argparse.Namespace) -> None:
+def check(arguments: argparse.Namespace, inputs: Sequence[Path]) -> None:
     """Fails before the work whose result could not be saved."""
     if arguments.figure:
         check_figure_path(arguments.figure, force=arguments.force)
+    elif arguments.page:
+        raise ParameterError("--page chooses what --figure saves. Give --figure FILE too.")
     if arguments.table:
-        check_writable(arguments.table, force=arguments.force)
+        check_not_an_input(arguments.table, inputs)
+        check_table_path(arguments.table, force=arguments.force)
+
+
+def check_table_path(path: Path, *, force: bool) -> None:
+    if path.suffix.lower() != ".csv":
+        raise ParameterError(f"--table writes CSV, which {path.name} would not suggest. End it with .csv.")
+    check_writable(path, force=force)
 
 
 def save(arguments: argparse.Namespace, lay_out: Callable[[], Sheet]) -> None:

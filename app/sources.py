@@ -61,6 +61,12 @@ def session_from_arguments(
     return read_sources(sources, progress, checksums=checksums)
 
 
+def source_paths(arguments: argparse.Namespace) -> list[Path]:
+    """Every file that the user named to be read."""
+    markers = (arguments.markers, arguments.dry_markers, arguments.wet_markers)
+    return [path for path in (*arguments.sources, arguments.dry, arguments.wet, *markers) if path]
+
+
 def session_path(arguments: argparse.Namespace) -> Path | None:
     """The file, if SOURCE is one stored session and nothing else."""
     alone = len(arguments.sources) == 1 and not (arguments.dry or arguments.wet)

@@ -6,7 +6,7 @@ import secrets
 import sys
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -33,6 +33,12 @@ def check_writable(path: Path, *, force: bool = False) -> None:
         raise _in_the_way(path)
     if not path.parent.is_dir():
         raise WriteError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+
+
+def check_not_an_input(path: Path, inputs: Iterable[Path]) -> None:
+    """Not even --force lets a result take the place of the recording that it came from."""
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        raise WriteError(f"{path} is one of the files being read, and was left as it is. Write elsewhere.")
 
 
 @contextmanager

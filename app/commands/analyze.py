@@ -15,7 +15,7 @@ from typing import Any
 from app import sheet_output, terminal
 from app.analysis import run_preset
 from app.presets import Preset, load_method
-from app.sources import add_source_arguments, session_from_arguments, session_path
+from app.sources import add_source_arguments, session_from_arguments, session_path, source_paths
 from processing.analysis import KINDS, Result, load_analysis
 from processing.channels.pairs import parse_pair
 from processing.errors import ParameterError
@@ -110,7 +110,7 @@ def _list_parameters(preset: Preset, *, as_json: bool) -> None:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    sheet_output.check(arguments)
+    sheet_output.check(arguments, source_paths(arguments))
     if arguments.save and session_path(arguments) is None:
         raise ParameterError("--save needs a session to store the result in. Make one with `wetdry import`.")
 

@@ -12,7 +12,7 @@ examples:
 import argparse
 
 from app import terminal
-from app.sources import add_source_arguments, session_from_arguments
+from app.sources import add_source_arguments, session_from_arguments, source_paths
 from storage.exports import FORMATS, export_session
 
 
@@ -44,6 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
             anonymous=arguments.anonymous,
             subject=arguments.subject,
             force=arguments.force,
+            inputs=source_paths(arguments),
             progress=progress,
         )
     terminal.warn(exported.warnings)

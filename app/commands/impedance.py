@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> None:
     names = arguments.name or [""] * len(arguments.files)
     if len(names) != len(arguments.files):
         raise ParameterError(f"There are {len(arguments.files)} files. Give --name for each, or for none.")
-    sheet_output.check(arguments)
+    sheet_output.check(arguments, arguments.files)
     fits = [
         fit_spectrum(read_spectrum(path, name)) for path, name in zip(arguments.files, names, strict=True)
     ]

@@ -15,9 +15,8 @@ from dataclasses import replace
 
 from app import terminal
 from app.commands.info import describe, print_description
-from app.sources import add_source_arguments, session_from_arguments
-from processing.errors import WriteError
-from storage.files import check_writable
+from app.sources import add_source_arguments, session_from_arguments, source_paths
+from storage.files import check_not_an_input, check_writable
 from storage.session_writer import write_session
 
 
@@ -35,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     output = arguments.output
-    _check_output(arguments)
+    check_not_an_input(output, source_paths(arguments))
+    check_writable(output, force=arguments.force)
     with terminal.showing_progress("Reading") as progress:
         session = session_from_arguments(arguments, progress)
     given = {
@@ -50,14 +50,3 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         print_description(session)
         print(f"\nSaved as {output}.")
-
-
-def _check_output(arguments: argparse.Namespace) -> None:
-    output = arguments.output
-    markers = (arguments.markers, arguments.dry_markers, arguments.wet_markers)
-    for path in filter(None, (*arguments.sources, arguments.dry, arguments.wet, *markers)):
-        if output.exists() and path.exists() and output.samefile(path):
-            raise WriteError(
-                f"{output} is one of the files to import, and was left as it is. Choose another name."
-            )
-    check_writable(output, force=arguments.force)

@@ -15,13 +15,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from app import terminal
+from app.sheet_output import check_table_path
 from app.study import run_study, simulate_study
 from app.study.plan import parse_margin, read_plan
 from processing.errors import ParameterError
 from processing.study.layout import method_sheet, overview_sheet, tables
 from processing.study.study import Study
 from storage.exports.tables import write_grids
-from storage.files import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +52,7 @@ def add_plan_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.table:
-        check_writable(arguments.table, force=arguments.force)
+        check_table_path(arguments.table, force=arguments.force)
     if arguments.simulate is not None:
         with terminal.showing_progress("Simulating") as progress:
             simulate_study(

@@ -1,20 +1,14 @@
 """`wetdry [FILE]`: the window."""
 
-import difflib
 import os
 import sys
 from pathlib import Path
 
-from processing.errors import ParameterError, WetDryError
+from processing.errors import WetDryError
 
 
-def run(file: str | None, command_names: list[str]) -> int:
+def run(file: str | None) -> int:
     path = Path(file) if file else None
-    if path and not path.exists() and sys.__stderr__:  # With no console, the window says so.
-        guess = "".join(
-            f" Did you mean `wetdry {x}`?" for x in difflib.get_close_matches(str(file), command_names, 1)
-        )
-        raise ParameterError(f"'{file}' is neither a file nor a command.{guess} `wetdry --help` lists them.")
     if not has_screen():
         raise WetDryError("There is no screen for the window. `wetdry --help` lists what works without one.")
     from app.window.application import run_window

@@ -1,5 +1,6 @@
 """The table of formats, and the export of a whole session."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -36,11 +37,12 @@ def export_session(
     anonymous: bool = False,
     subject: str = "",
     force: bool = False,
+    inputs: Sequence[Path] = (),
     progress: Progress = no_progress,
 ) -> Exported:
     """A file for each stream, or with `one_clock` a single one. Either all are written, or none.
 
-    `subject` is a code that takes the place of the session's own.
+    `subject` is a code that takes the place of the session's own. No file among `inputs` is replaced.
     """
     from storage.exports.one_clock import on_one_clock
     from storage.exports.recording import Preparer
@@ -53,7 +55,7 @@ def export_session(
     groups = [preparer.streams] if one_clock else [[stream] for stream in preparer.streams]
     warnings = []
     try:
-        with staged(folder, force=force) as staging:
+        with staged(folder, force=force, inputs=inputs) as staging:
             for index, streams in enumerate(groups):
                 reading = part(progress, index / len(groups), (index + 0.7) / len(groups))
                 if len(streams) > 1:

@@ -3,22 +3,22 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from processing.errors import WriteError
-from storage.files import sync_folder
+from storage.files import check_not_an_input, sync_folder
 
 
 class Staging:
     """Writers fill `folder`, which is hidden inside the target so that publishing is only renaming."""
 
-    def __init__(self, target: Path, scratch: Path, force: bool) -> None:
+    def __init__(self, target: Path, scratch: Path, force: bool, inputs: Sequence[Path]) -> None:
         self.target, self.folder = target, scratch / "new"
         self.published: list[Path] = []
         self._replaced = scratch / "old"
-        self._force = force
+        self._force, self._inputs = force, inputs
         self._amended: set[Path] = set()
 
     def path(self, name: str | Path) -> Path:
@@ -55,6 +55,7 @@ class Staging:
 
     def _check(self, name: Path) -> None:
         path = self.target / name
+        check_not_an_input(path, self._inputs)
         if path.is_dir() or (path.exists() and not (self._force or name in self._amended)):
             raise WriteError(
                 f"{path} already exists, and nothing was written. Choose another folder"
@@ -63,13 +64,13 @@ class Staging:
 
 
 @contextmanager
-def staged(target: Path, *, force: bool = False) -> Iterator[Staging]:
+def staged(target: Path, *, force: bool = False, inputs: Sequence[Path] = ()) -> Iterator[Staging]:
     """Makes the folder if need be, and leaves no trace if the block fails."""
     if target.exists() and not target.is_dir():
         raise WriteError(f"{target} is a file. Give the name of a folder.")
     made = [folder for folder in (target, *target.parents) if not folder.exists()]
     scratch = target / f".export.{secrets.token_hex(4)}.part"
-    staging = Staging(target, scratch, force)
+    staging = Staging(target, scratch, force, inputs)
     try:
         staging.folder.mkdir(parents=True)
         yield staging

@@ -33,8 +33,9 @@ def test_help_loads_no_heavy_library():
     assert "argparse" in loaded and "numpy" not in loaded and "PySide6" not in loaded
 
 
-def test_a_mistyped_command_gets_a_suggestion(wetdry):
-    outcome = wetdry("analyse")
+@pytest.mark.parametrize("rest", [(), ("erp", "session.h5", "--json")])
+def test_a_mistyped_command_gets_a_suggestion(wetdry, rest):
+    outcome = wetdry("analyse", *rest)
     assert outcome.status == 2 and "`wetdry analyze`" in outcome.err
 
 
@@ -79,3 +80,25 @@ def test_fault_20_accented_cyrillic_and_cjk_names_reach_the_disk(wetdry, tmp_pat
     assert wetdry("record", "--dry", "sim", "--seconds", "0.5", "-o", path).status == 0
     assert list(folder.iterdir()) == [path]
     assert wetdry("info", path, "--json").json["streams"][0]["samples"] == 150
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("analyze spectrum eeg.csv --table eeg.csv", "being read"),
+        ("analyze spectrum --dry eeg.csv --table ./eeg.csv", "being read"),
+        ("impedance fit eeg.csv --table eeg.csv", "being read"),
+        ("export eeg.csv --format csv -o .", "being read"),
+        ("import eeg.csv -o eeg.csv", "being read"),
+        ("analyze spectrum eeg.csv --table session.h5", ".csv"),
+        ("study . --table session.h5", ".csv"),
+    ],
+)
+def test_force_never_puts_a_result_in_place_of_a_recording(wetdry, tmp_path, monkeypatch, command, cause):
+    monkeypatch.chdir(tmp_path)
+    text = "time,Cz\n" + "".join(f"{n / 250},{n * n % 41}\n" for n in range(2500))
+    for name in ("eeg.csv", "session.h5"):
+        (tmp_path / name).write_text(text)
+    outcome = wetdry(*command.split(), "--force")
+    assert outcome.status == 2 and cause in outcome.err
+    assert (tmp_path / "eeg.csv").read_text() == (tmp_path / "session.h5").read_text() == text
