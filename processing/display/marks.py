@@ -38,6 +38,8 @@ class Moments:
     labels: Sequence[str]
     role: Role = Role.NEUTRAL
     is_trigger: bool = False
+    stream: str | None = None
+    """Where they concern the lanes of one stream only."""
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "Moments":
@@ -67,8 +69,8 @@ def covered_s(bands: Iterable[Band]) -> float:
     return total_s
 
 
-def stream_role(name: str) -> Role:
-    return Role(name) if name in (Role.DRY, Role.WET) else Role.NEUTRAL
+def stream_role(name: str | None) -> Role:
+    return Role(name) if name and name in (Role.DRY, Role.WET) else Role.NEUTRAL
 
 
 def gap_band(stream: str, start_s: float, length_s: float) -> Band:

@@ -14,7 +14,7 @@ from processing.alignment.timeline import Timeline
 from processing.channels.suggestions import session_pairs
 from processing.display.filtering import DisplayFilters
 from processing.display.lanes import Lane, traces_by_stream
-from processing.display.marks import Band, Marks, Moments, Shade, gap_band
+from processing.display.marks import Band, Marks, Moments, Shade, gap_band, stream_role
 from processing.display.stored import Activity, StoredFeed, find_activity, find_overviews, is_decimated
 from processing.errors import AnalysisError
 from processing.progress import Progress, no_progress, part
@@ -52,7 +52,9 @@ class Stage:
         last_s = max((activity.stop_s for activity in self._activities), default=0.0)
         self.limits_s = (first_s, max(last_s, first_s + _SHORTEST_AXIS_S))
         self._gaps = [band for stream in session.streams for band in self._gap_bands(stream)]
-        self._moments = [self._markers(session.events), *map(self._triggers, session.streams)]
+        self._all_markers = self._markers(session.events)
+        markers = [self._all_markers] if self.simultaneous else self._markers_by_stream()
+        self._moments = [*markers, *map(self._triggers, session.streams)]
 
     def fits(self, session: Session) -> bool:
         """Whether a session differs from this one in nothing that moves a trace or an event."""
@@ -83,7 +85,7 @@ class Stage:
             return Marks([*bands, *self._gaps], self._moments)
         # A proposed artifact's label, a gap's lanes and a trigger's colour would each tell the system.
         bands = [replace(b, label="artifact") if b.shade is Shade.ARTIFACT else b for b in bands]
-        return Marks([*bands, *(replace(gap, stream=None) for gap in self._gaps)], self._moments[:1])
+        return Marks([*bands, *(replace(gap, stream=None) for gap in self._gaps)], [self._all_markers])
 
     def owner(self, stream: str) -> str:
         """In whose time a span drawn on a stream is kept, so that analyses find it where it was drawn."""
@@ -117,6 +119,16 @@ class Stage:
             times_s[own] = self._to_axis[name](times_s[own])
         order = np.argsort(times_s, kind="stable")
         return Moments(times_s[order], [events[index].label for index in order.tolist()])
+
+    def _markers_by_stream(self) -> list[Moments]:
+        """Of recordings that were made apart, where one's stimuli mean nothing to the other."""
+        events = self.session.events
+        return [
+            replace(
+                self._markers([x for x in events if x.stream == name]), role=stream_role(name), stream=name
+            )
+            for name in dict.fromkeys(event.stream for event in events)
+        ]
 
     def _triggers(self, stream: Stream) -> Moments:
         onsets, codes = pulses(stream.trigger_changes).T

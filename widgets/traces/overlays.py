@@ -46,11 +46,12 @@ def paint_marks(painter: QPainter, frame: Frame, marks: Marks, selected: int | N
             if look not in painted:  # Zoomed out, hundreds can fall on one pixel.
                 painted.add(look)
                 _paint_band(painter, frame, band, selected=is_selected)
-    markers = [
-        place for moments in marks.moments if not moments.is_trigger for place in _visible(frame, moments)
-    ]
+    markers: list[tuple[int, str]] = []
     pulses: list[tuple[int, str]] = []
-    _paint_markers(painter, frame, markers)
+    for moments in (moments for moments in marks.moments if not moments.is_trigger):
+        places = _visible(frame, moments)
+        _paint_markers(painter, frame, places, moments)
+        markers += places
     for line, moments in enumerate(moments for moments in marks.moments if moments.is_trigger):
         places = _visible(frame, moments)
         _paint_triggers(painter, frame, places, theme.colour(moments.role), line % 2)
@@ -91,12 +92,14 @@ def _paint_band(painter: QPainter, frame: Frame, band: Band, *, selected: bool) 
         painter.drawText(tab.adjusted(4, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
 
 
-def _paint_markers(painter: QPainter, frame: Frame, places: _Places) -> None:
-    top, tick, line = frame.plot.top(), theme.muted(), faded(theme.foreground(), 0.25)
+def _paint_markers(painter: QPainter, frame: Frame, places: _Places, moments: Moments) -> None:
+    tick = theme.muted() if moments.role is Role.NEUTRAL else theme.colour(moments.role)
+    line = faded(theme.foreground(), 0.25)
+    heights = frame.heights(moments.stream) if len(places) * _CROWDED_PX < frame.plot.width() else []
     for x, _ in places:
-        painter.fillRect(x, top - 2 * STRIP_ROW_PX + 2, 1, 2 * STRIP_ROW_PX - 2, tick)
-        if len(places) * _CROWDED_PX < frame.plot.width():
-            painter.fillRect(x, top, 1, frame.plot.height(), line)
+        painter.fillRect(x, frame.plot.top() - 2 * STRIP_ROW_PX + 2, 1, 2 * STRIP_ROW_PX - 2, tick)
+        for top, bottom in heights:
+            painter.fillRect(x, round(top), 1, round(bottom - top), line)
 
 
 def _paint_triggers(painter: QPainter, frame: Frame, places: _Places, colour: QColor, half: int) -> None:

@@ -204,6 +204,15 @@ def test_the_menu_marks_a_whole_recording_of_two_that_were_made_apart(user):
     ]
 
 
+def test_markers_of_recordings_that_were_made_apart_keep_to_their_own(user):
+    events = (Event(2, "flash", stream="dry"), Event(5, "flash", stream="wet"))
+    user.open(two_systems(events=events, simultaneous=False))
+    markers = [(x.stream, x.role, list(x.times_s)) for x in user.view.marks.moments if not x.is_trigger]
+    assert markers == [("dry", Role.DRY, [2]), ("wet", Role.WET, [5])]
+    user.document.blind = True
+    assert [(x.stream, x.role) for x in user.view.marks.moments] == [(None, Role.NEUTRAL)]
+
+
 def test_blind_mode_shuffles_the_rows_and_shows_nothing_of_either_system(user):
     dry, wet = two_systems().streams
     artifact = Span(1, 2, "dry Cz loose", SpanKind.ARTIFACT)
