@@ -13,6 +13,11 @@ from processing.progress import Progress, no_progress
 from processing.session import Session
 from processing.stream import Kind
 
+UNMARKED = (
+    "The recording does not say whether its electrodes are dry or wet, so they are listed as dry. "
+    "To say which, import it as dry or as wet."
+)
+
 
 def run_preset(
     session: Session, preset: Preset, pairs: Sequence[Pair] | None = None, progress: Progress = no_progress
@@ -23,7 +28,12 @@ def run_preset(
     names = [pair.name for pair in chosen]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise ParameterError(f"Two pairs are named '{twice}'. Give each its own name.")
-    return replace(analysis.analyse(session, chosen, preset.method, progress), signals=chosen)
+    result = analysis.analyse(session, chosen, preset.method, progress)
+    # The window has room for the first alone, which should be of this result and not of reading the file.
+    warnings = sorted(result.warnings, key=lambda warning: warning in session.warnings)
+    if _only_taken_for_dry(session, chosen):
+        warnings.insert(0, UNMARKED)
+    return replace(result, signals=chosen, warnings=tuple(warnings))
 
 
 def fitting_presets(session: Session) -> list[str]:
@@ -62,4 +72,14 @@ def _for_events(session: Session) -> list[str]:
 
 
 def _has_both_kinds(session: Session) -> bool:
-    return {Kind.DRY, Kind.WET} <= {c.kind for stream in session.streams for c in stream.info.channels}
+    return {Kind.DRY, Kind.WET} <= _kinds(session)
+
+
+def _only_taken_for_dry(session: Session, pairs: Sequence[Pair]) -> bool:
+    """Whoever pairs unmarked electrodes with wet ones has said which are which."""
+    kinds = _kinds(session)
+    return Kind.UNKNOWN in kinds and Kind.DRY not in kinds and any(x.dry and not x.wet for x in pairs)
+
+
+def _kinds(session: Session) -> set[Kind]:
+    return {channel.kind for stream in session.streams for channel in stream.info.channels}

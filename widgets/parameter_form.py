@@ -1,5 +1,6 @@
 """A form for any dataclass of `processing.parameters.parameter` fields."""
 
+import re
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
@@ -28,6 +29,8 @@ SLIDER_STEPS = 20  # each way, from a quarter of the value to four times it
 class ParameterForm(QWidget):
     changed = Signal()
     """The user changed a value, and all values are now allowed."""
+    refused = Signal()
+    """The user changed a value, and one is not allowed."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -56,6 +59,10 @@ class ParameterForm(QWidget):
             field.show_value(getattr(settings, key))
         self._problem.hide()
 
+    @property
+    def is_refused(self) -> bool:
+        return not self._problem.isHidden()
+
     def suggest(self, suggestions: dict[str, list[str]]) -> None:
         """Values to tick for list fields, by key, such as the event labels that a session has."""
         self._suggestions = suggestions
@@ -79,6 +86,7 @@ class ParameterForm(QWidget):
             label.setToolTip(field.toolTip())
             self._form.addRow(label, field)
             field.edited.connect(self._check)
+            field.entered.connect(self._hide_sliders)
             self.setTabOrder(previous, field.editor)
             previous = field.editor
         self.setTabOrder(previous, self._more)
@@ -94,17 +102,28 @@ class ParameterForm(QWidget):
         try:
             self.value()
         except ParameterError as error:
-            self._problem.setText(str(error))
+            self._problem.setText(re.sub(r"^\w+", self._title, str(error)))
             self._problem.show()
+            self.refused.emit()
         else:
             self._problem.hide()
             self.changed.emit()
 
+    def _title(self, key: re.Match[str]) -> str:
+        """An error begins with the parameter's key, which the form does not show."""
+        return f"“{self.fields[key[0]].spec.title}”" if key[0] in self.fields else key[0]
+
+    def _hide_sliders(self) -> None:
+        for field in self.fields.values():
+            field.slider.hide()
+
 
 class Field(QWidget):
-    """The editor for one parameter. A number shows a slider while it has the focus."""
+    """The editor for one parameter. A number shows a slider once it is entered."""
 
     edited = Signal()
+    entered = Signal()
+    """Only now does the last slider go: sooner, it would move a tick box from under a click."""
 
     def __init__(self, spec: Spec) -> None:
         super().__init__()
@@ -142,6 +161,8 @@ class Field(QWidget):
             self.editor.setCurrentText(to_text(value))
         else:
             self._show_text("" if value is None else to_text(value))
+            self._anchor = 0.0
+            self.slider.hide()
 
     def typed(self) -> Any:
         if isinstance(self.editor, QCheckBox):
@@ -156,9 +177,8 @@ class Field(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn:
+            self.entered.emit()
             self._centre_slider()
-        elif event.type() == QEvent.Type.FocusOut:
-            self.slider.hide()
         elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._anchor:
             step = {int(Qt.Key.Key_Up): 1, int(Qt.Key.Key_Down): -1}.get(event.key(), 0)
             self.slider.setValue(self.slider.value() + step)
@@ -197,7 +217,7 @@ class Field(QWidget):
         if self.typed() != self._shown:
             self._shown = self.typed()
             theme.restyle(self.editor, wrong=not self._allows(self._shown))
-            if self.editor.hasFocus():
+            if self.editor.hasFocus() or self.slider.isVisible():
                 self._centre_slider()
             self.edited.emit()
 

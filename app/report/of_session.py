@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from app.analysis import fitting_presets, run_preset
+from app.analysis import UNMARKED, fitting_presets, run_preset
 from app.presets import Preset, load_method, method_titles, stored_method
 from app.report.document import Document, Points, Section, headline, notes, sheet_section
 from app.report.set_up import set_up_section
@@ -51,7 +51,8 @@ def session_document(
     if not any(stream.sample_count for stream in session.streams):
         raise AnalysisError("The session holds no samples, so there is nothing to report.")
     analysed, failures = _analyse(read_directly(session), source, presets, pairs, progress)
-    findings = tuple(headline(x.preset.title, x.sheet, session.warnings) for x in analysed if x.sheet.finding)
+    said = (*session.warnings, UNMARKED)
+    findings = tuple(headline(x.preset.title, x.sheet, said) for x in analysed if x.sheet.finding)
     finding = (
         Points("", findings or ("No analysis could be made of this session.",)),
         Points("Limits", _limits(session, analysed)),
@@ -72,7 +73,7 @@ def session_document(
         set_up_section(
             session, [pair for x in analysed for pair in x.result.signals if pair.dry and pair.wet]
         ),
-        *(sheet_section(x.preset.title, x.sheet, session.warnings) for x in analysed),
+        *(sheet_section(x.preset.title, x.sheet, said) for x in analysed),
         published_section(pool([Entry("", "", outcomes)], {})),
         Section("Methods", tuple(methods)),
         provenance_section(inputs),
@@ -124,6 +125,7 @@ def _run(session: Session, preset: Preset, pairs: Sequence[Pair], progress: Prog
 def _limits(session: Session, analysed: Sequence[_Analysed]) -> tuple[str, ...]:
     compared = [pair for x in analysed for pair in x.result.signals if pair.dry and pair.wet]
     said = [SIMULATED_LIMIT] * session.simulated
+    said += [UNMARKED] * any(UNMARKED in x.result.warnings for x in analysed)
     said.append(
         "One session supports a claim about that session only. Whether dry is equivalent to wet takes a "
         "study of several subjects, with a margin chosen beforehand."

@@ -1,10 +1,13 @@
 import numpy as np
 import pyqtgraph as pg
 import pytest
+from PySide6.QtGui import QColor, QPalette
 
 from processing.head_maps import head_map_pages
 from processing.sheet import Axis, Curve, Grid, HeadMap, Measure, Number, Page, Plot, Role, Sheet, gathered
 from tests.pages import every_feature
+from widgets import theme
+from widgets.sheets.grid_view import GridView
 from widgets.sheets.head_map_view import HeadMapView
 from widgets.sheets.plot_view import PlotView
 from widgets.sheets.sheet_view import SheetView
@@ -98,3 +101,12 @@ def test_the_caption_shows_and_the_warnings_stay_in_view_as_their_count_changes(
     view.show_sheet(Sheet("", pages, grids, warnings=("Hum.", "Blinks.")))
     assert view.number_tabs.currentIndex() == 1
     assert view.caption.isVisibleTo(view) and view.caption.text() == "Shaded by one standard error."
+
+
+def test_a_table_follows_a_change_of_colours(qtbot, monkeypatch):
+    view = GridView()
+    qtbot.addWidget(view)
+    view.show_grid(Grid("", ("System",), (("Wet",),)))
+    monkeypatch.setattr(theme, "colour", lambda role: QColor("cyan"))
+    view.setPalette(QPalette(QColor("black")))
+    assert view.item(0, 0).foreground().color() == QColor("cyan")

@@ -13,6 +13,7 @@ from widgets import theme
 from widgets.sheets.pens import curve_colour, line_pen, marker
 
 _SAMPLE_PX, _SPACE_PX, _BETWEEN_PX = 18, 4, 14
+_INDENT_PX = 22  # Clear of a long title on the y axis.
 
 
 class Legend(pg.GraphicsWidget):
@@ -40,11 +41,11 @@ class Legend(pg.GraphicsWidget):
 
     def _arrange(self) -> None:
         metrics, room = QFontMetrics(self.font()), self.size().width()
-        x, y, self.entries = _BETWEEN_PX, 0, []
+        x, y, self.entries = _INDENT_PX, 0, []
         for curve in self._curves:
             needed = _SAMPLE_PX + _SPACE_PX + metrics.horizontalAdvance(curve.label)
             if self.entries and x + needed > room:
-                x, y = _BETWEEN_PX, y + metrics.height()
+                x, y = _INDENT_PX, y + metrics.height()
             self.entries.append((QRectF(x, y, needed, metrics.height()), curve))
             x += needed + _BETWEEN_PX
         height = y + metrics.height() + 3 if self.entries else 0

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QColor, QGuiApplication, QPen
 
 import resources
 from processing.sheet import Axis, Curve, Role
@@ -25,9 +25,10 @@ def curve_colour(curve: Curve) -> QColor:
 
 def line_pen(curve: Curve, *, thin: bool = False) -> QPen:
     faint = curve.style == "faint"
+    scale = QGuiApplication.primaryScreen().devicePixelRatio()  # These pens count the screen's own pixels.
     return pg.mkPen(
         theme.faded(curve_colour(curve), 0.45 if faint else 1),
-        width=1 if thin or faint else 1.8,
+        width=1 if thin or faint else 1.8 * scale,
         style=Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine,
     )
 

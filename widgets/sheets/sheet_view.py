@@ -61,6 +61,11 @@ class SheetView(QStackedWidget):
         self.message.setText(text)
         self.setCurrentWidget(self.message)
 
+    def rewind(self) -> None:
+        """The next sheet opens at its main figure and its headline numbers."""
+        for bar in (self.page_tabs, self.number_tabs):
+            _set_tabs(bar, ())
+
     def show_sheet(self, sheet: Sheet) -> None:
         self.sheet = sheet
         count = len(sheet.warnings)

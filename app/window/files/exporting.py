@@ -92,9 +92,9 @@ def export_dialog(context: Context, parent: QWidget) -> ExportDialog | None:
     def export(choice: ExportChoice) -> None:
         def done(exported: Exported) -> None:
             count = len(exported.files)
-            _announce(
-                context, f"Exported {count} file{'s' * (count > 1)} to {choice.folder}.", exported.warnings
-            )
+            # What reading the recording had to say was said then, and would bury what the export has to.
+            news = [warning for warning in exported.warnings if warning not in session.warnings]
+            _announce(context, f"Exported {count} file{'s' * (count > 1)} to {choice.folder}.", news)
 
         context.settings.set("export_format", choice.format)
         context.jobs.start(

@@ -59,7 +59,7 @@ class SpectraWindow(QWidget):
         layout = QHBoxLayout(self)
         layout.addLayout(side)
         layout.addWidget(self.view, 1)
-        self.resize(1150, 640)
+        self.resize(1150, 600)
         self._show(_EMPTY)
 
     def add(self, paths: Sequence[Path]) -> None:

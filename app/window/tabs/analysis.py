@@ -27,6 +27,7 @@ _NOTHING_OPEN = (
     "Nothing is open.\n\nRecord a session, drop a file on this window, or use File > Open (Ctrl+O)."
 )
 _BLIND = "Results would give away which system is which.\n\nTurn blind mode off in the Review tab."
+_REFUSED = "A parameter is not allowed. Correct it on the left, or press Reset."
 _KEPT = "kept/"  # No preset's name has a slash.
 
 
@@ -35,7 +36,7 @@ class AnalysisTab(QWidget):
         super().__init__()
         self._context, self._document = context, context.document
         self._cache = ReadCache()
-        self._streams: object = None
+        self._followed: Session | None = None
         self._stale = True
         self._kept: dict[str, Any] = {}
         self._own_pairs: tuple[Pair, ...] | None = None
@@ -52,6 +53,7 @@ class AnalysisTab(QWidget):
     def choose(self, key: str) -> None:
         self.panel.methods.setCurrentIndex(self.panel.methods.findData(key))
         self._clear("Working…")
+        self.view.rewind()
         try:
             if key.startswith(_KEPT):
                 name = key.removeprefix(_KEPT)
@@ -77,6 +79,7 @@ class AnalysisTab(QWidget):
         panel.methods.activated.connect(self._reset)
         panel.reset.clicked.connect(self._reset)
         panel.form.changed.connect(self._take_parameters)
+        panel.form.refused.connect(self._run)
         panel.pairs_button.clicked.connect(self._edit_pairs)
         panel.save_figure.clicked.connect(self._save_figure)
         panel.save_table.clicked.connect(self._save_table)
@@ -100,11 +103,14 @@ class AnalysisTab(QWidget):
             return
         blocks = list(dict.fromkeys(block.label for block in session.blocks()))
         self.panel.form.suggest({"events": event_labels(session), "blocks": blocks})
-        if session.streams is self._streams:
+        before, self._followed = self._followed, session
+        if not before or session.streams is not before.streams:
+            self._kept = self._read_kept()
+        key = self.panel.methods.currentData() if before and _is_same_recording(before, session) else ""
+        if self._list_methods(session, key) == key:  # A new block may have changed what fits.
             self._run()
         else:
-            self._streams, self._kept = session.streams, self._read_kept()
-            self.choose(self._list_methods(session))
+            self._reset()
 
     def _read_kept(self) -> dict[str, Any]:
         from storage.session_file import read_results
@@ -115,7 +121,7 @@ class AnalysisTab(QWidget):
             self._context.notify(f"The stored results could not be read. {error}", "warning")
             return {}
 
-    def _list_methods(self, session: Session, chosen: str = "") -> str:
+    def _list_methods(self, session: Session, chosen: str) -> str:
         titles = method_titles()
         fitting = {name: titles[name] for name in fitting_presets(session) if name in titles}
         others = sorted((title, name) for name, title in titles.items() if name not in fitting)
@@ -124,7 +130,8 @@ class AnalysisTab(QWidget):
             "Kept in this session": {_KEPT + name: f"{titles.get(name, name)} (kept)" for name in self._kept},
             "Other methods": {name: title for title, name in others},
         }
-        chosen = chosen or next(iter(fitting or titles))
+        if not any(chosen in group for group in groups.values()):
+            chosen = next(iter(fitting or titles))
         self.panel.show_methods(groups, chosen)
         return chosen
 
@@ -137,7 +144,9 @@ class AnalysisTab(QWidget):
             self._run()
 
     def _run(self) -> None:
-        if self.preset and (session := self._document.session):
+        if self.preset and self.panel.form.is_refused:
+            self._clear(_REFUSED)  # The last result would pass for that of the values in view.
+        elif self.preset and (session := self._document.session):
             self.panel.allow_saving(False)
             self.panel.show_pairs(self._pairs(session, self.preset))
             self.runner.run(Request(self._cache.of(session), self.preset, self._own_pairs))
@@ -152,6 +161,7 @@ class AnalysisTab(QWidget):
         self.outcome = outcome
         self.view.show_sheet(outcome.sheet)
         self.panel.allow_saving(outcome.final)
+        self.panel.save_figure.setEnabled(outcome.final and bool(outcome.sheet.pages))
 
     def _edit_pairs(self) -> None:
         session, preset = self._document.session, self.preset
@@ -164,7 +174,7 @@ class AnalysisTab(QWidget):
         session = self._document.session
         if not (session and self.preset) or session.streams is not streams:
             return
-        if self.preset.analysis.default_pairs is session_pairs and self._document.path:
+        if self.preset.analysis.default_pairs is session_pairs:
             self._own_pairs = None
             self._document.edit(replace(session, pairs=pairs))
         else:
@@ -202,3 +212,13 @@ class AnalysisTab(QWidget):
         from app.window.files.exporting import report_dialog
 
         report_dialog(self._context, self)
+
+
+def _is_same_recording(one: Session, other: Session) -> bool:
+    """Also once it has been saved and read back, which must not cost the user the parameters."""
+
+    def traits(session: Session) -> object:
+        sizes = [(stream.labels, stream.sample_count) for stream in session.streams]
+        return sizes, session.sources, session.details.started, session.details.subject
+
+    return one.streams is other.streams or traits(one) == traits(other)

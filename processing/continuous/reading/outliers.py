@@ -21,8 +21,12 @@ _LEAST_FRAMES = 20
 @dataclass(frozen=True)
 class Limits:
     amplitude_uv: float = parameter(200.0, "Amplitude over", unit="µV", low=1)
-    peak_factor: float = parameter(6.0, "Peak over", "Times the usual standard deviation.", low=1)
-    sd_factor: float = parameter(3.0, "Deviation over", "Times the usual standard deviation.", low=1)
+    peak_factor: float = parameter(
+        6.0, "Peak over", "Times the usual standard deviation.", unit="× SD", low=1
+    )
+    sd_factor: float = parameter(
+        3.0, "Deviation over", "Times the usual standard deviation.", unit="× SD", low=1
+    )
 
 
 USUAL_LIMITS = Limits()

@@ -171,3 +171,9 @@ def test_each_published_figure_names_a_paper_and_a_method_that_exist():
     published = read_toml(resources.FOLDER / "published.toml")
     assert {figure["paper"] for figure in published["figures"]} == set(published["papers"])
     assert {figure["method"] for figure in published["figures"]} <= set(preset_files("methods"))
+
+
+def test_unmarked_electrodes_are_a_limit_that_is_stated_once(wetdry, data, tmp_path):
+    wetdry("report", data / "mental" / "eegmat_s03_rest.edf", "-o", tmp_path / "report.html")
+    words = words_of(tmp_path / "report.html")
+    assert words.count("listed as dry") == 1 and "Limits The recording does not say whether" in words

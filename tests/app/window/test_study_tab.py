@@ -108,6 +108,13 @@ def test_the_export_dialog_writes_what_was_chosen(tab, context, opened, finish):
     assert "already exists" in context.notices[1]
 
 
+def test_an_export_does_not_repeat_what_reading_the_recording_said(tab, context, opened, finish):
+    context.document.open(replace(context.document.session, warnings=("No unit is stated.",)), opened)
+    export_dialog(context, tab).accept()
+    finish()
+    assert "Exported" in context.notices[0] and "No unit" not in context.notices[0]
+
+
 def test_a_report_waits_for_edits_to_reach_the_file(qtbot, tab, context, opened, save_as):
     context.document.edit(replace(context.document.session, details=Details("Edited")))
     save_as(opened.with_suffix(".html"))

@@ -3,11 +3,13 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QFocusEvent
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
+from processing.channels.pairs import Pair
 from processing.plain import to_plain
+from processing.session import BadChannel, Span, SpanKind
 from storage.session_file import read_results, read_session
 from widgets.pairs_dialog import PairsDialog
 
@@ -108,3 +110,73 @@ def test_a_bad_file_gives_a_notice(user, tmp_path, content, cause):
     drop(user.window, tmp_path / "x.h5")
     assert user.notice(cause).level == "error"
     assert user.window.context.document.session is None
+
+
+def test_pairs_of_a_recording_with_no_session_file_outlast_a_change_of_method(user, erp_session):
+    document = user.window.context.document
+    document.open(erp_session)
+    tab = user.window.show_step("Analysis")
+    user.result()
+    user.click(tab.panel.pairs_button)
+    tab.findChild(PairsDialog).show_pairs([Pair("Mine", "F3", "F1")])
+    tab.findChild(PairsDialog).accept()
+    tab.choose("quality")
+    assert [pair.name for pair in user.result().pairs] == ["Mine"]
+    assert document.edited and document.session.pairs[0].name == "Mine"  # Which the report takes.
+    document.open(None)
+
+
+def test_another_method_opens_at_its_headline_numbers(user, erp_file):
+    tab = user.open(erp_file)
+    user.result()
+    tab.view.number_tabs.setCurrentIndex(tab.view.number_tabs.count() - 1)
+    tab.choose("quality")
+    user.result()
+    assert tab.view.numbers.isVisible() and tab.view.numbers.shown.title == "Power and coherence"
+
+
+def test_the_warning_in_view_is_of_the_result_before_any_of_the_file(user, erp_session):
+    bad = (BadChannel("dry", "F3"),)
+    user.window.context.document.open(replace(erp_session, warnings=("No unit.",), bad_channels=bad))
+    tab = user.window.show_step("Analysis")
+    user.result()
+    assert "F3" in tab.view.sheet.warnings[0] and tab.view.sheet.warnings[-1] == "No unit."
+
+
+def test_saving_the_session_keeps_the_method_and_its_parameters(user, erp_session, save_to, tmp_path):
+    user.window.context.document.open(erp_session)
+    tab = user.window.show_step("Analysis")
+    tab.choose("visual-erp")
+    user.enter(tab.panel.form.fields["reject_uv"].editor, "77")
+    save_to(tmp_path / "saved.h5")
+    user.window.files.save_as()
+    user.notice("saved.h5")
+    assert (user.result().parameters.reject_uv, tab.preset.name) == (77, "visual-erp")
+
+
+def test_a_new_block_brings_its_methods_to_the_top_of_the_list(user, erp_file):
+    tab = user.open(erp_file)
+    document, methods = user.window.context.document, tab.panel.methods
+    block = Span(1, 9, "eyes-closed", SpanKind.BLOCK, methods=("alpha-snr",))
+    document.edit(replace(document.session, spans=(*document.session.spans, block)))
+    assert methods.findData("alpha-snr") < methods.findText("Other methods")
+    assert methods.currentData() == "auditory-erp"
+
+
+def test_a_value_that_is_refused_leaves_no_result_to_keep_until_it_is_corrected(user, erp_file):
+    tab = user.open(erp_file)
+    user.result()
+    user.enter(tab.panel.form.fields["reject_uv"].editor, "fifty")
+    assert tab.view.sheet is None and not tab.panel.save_result.isEnabled()
+    assert any(label.text().startswith("“Reject over” must") for label in tab.panel.form.findChildren(QLabel))
+    user.enter(tab.panel.form.fields["reject_uv"].editor, "60")
+    assert user.result().parameters.reject_uv == 60
+
+
+def test_leaving_a_number_moves_no_tick_box_from_under_the_mouse(user, erp_file):
+    fields = user.open(erp_file).panel.form.fields
+    for kind in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
+        QApplication.sendEvent(fields["reject_uv"].editor, QFocusEvent(kind))
+    assert fields["reject_uv"].slider.isVisible()
+    QApplication.sendEvent(fields["stimulus_delay_ms"].editor, QFocusEvent(QEvent.Type.FocusIn))
+    assert not fields["reject_uv"].slider.isVisible()

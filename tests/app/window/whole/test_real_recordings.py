@@ -27,13 +27,21 @@ def test_a_real_dry_and_wet_visual_erp_by_way_of_the_import_dialog(user, data):
     assert (pair.dry.epochs_kept, pair.wet.epochs_kept, pair.r) == (238, 212, pytest.approx(0.69, abs=0.005))
     shown = [[str(cell) for cell in row] for row in tab.view.numbers.shown.rows]
     assert {"-5.65", "116.0"} <= set(shown[0]) and {"-5.54", "124.0"} <= set(shown[1])
+    user.window.context.document.open(None)  # Or closing would ask to save the pairs.
 
 
 def test_a_real_headset_file_gives_a_settling_time_and_replays_with_a_contact_index(user, data):
     path = data / "dsi_csv" / "dsi24_v1.08.120_raw.csv"
     assert user.open(path).preset.name == "settling"
+    assert not any("listed as dry" in warning for warning in user.result().warnings)
     assert all(pair.dry.settling_s is not None for pair in user.result().pairs)
     contact = user.window.show_step("Impedance").panels["dry"]
     user.click(user.choose_device("dry", "replay", str(path)).connect_button)
     user.wait(lambda: "not ohms" in contact.advice.text())
     assert "Ω" not in contact.summary.text()
+
+
+def test_electrodes_of_no_stated_kind_are_not_called_dry_without_a_word(user, data):
+    tab = user.open(data / "alpha" / "physionet_64ch_eyes_closed.edf")
+    user.result()
+    assert "does not say whether its electrodes are dry or wet" in tab.view.sheet.warnings[0]
