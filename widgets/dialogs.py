@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QPushButton, QVBoxLayout, QWidget
 
 from processing.errors import WetDryError
@@ -43,6 +44,21 @@ class ValueDialog(QDialog):
     def ask(self, chosen: Callable[[Any], object]) -> None:
         self.chosen.connect(chosen)
         self.show()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Typing goes to the first field. Qt would start at the buttons, which were made before it."""
+        super().showEvent(event)
+        if not event.spontaneous() and (field := self._first_field()):
+            field.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _first_field(self) -> QWidget | None:
+        widget = self.nextInFocusChain()
+        while widget and widget is not self:
+            takes_keys = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and widget.isEnabled()
+            if takes_keys and widget.isVisibleTo(self) and not self.buttons.isAncestorOf(widget):
+                return widget
+            widget = widget.nextInFocusChain()
+        return None
 
     def add_button(self, text: str, clicked: Callable[[], object]) -> QPushButton:
         button = self.buttons.addButton(text, QDialogButtonBox.ButtonRole.ResetRole)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableWidget, QWidget
 
 from processing.errors import ParameterError
@@ -16,17 +18,23 @@ _HINT = (
 )
 
 
+class _KindBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling through the table must not turn wet electrodes into dry ones.
+
+
 class ChannelsDialog(ValueDialog):
     def __init__(self, parent: QWidget, title: str, channels: Sequence[Channel]) -> None:
         super().__init__(parent, title, _HINT)
         self._channels = channels
         self._use_own = False
         self.names = [QLineEdit(channel.label, frame=False, maxLength=40) for channel in channels]
-        self.kinds = [QComboBox() for _ in channels]
+        self.kinds = [_KindBox() for _ in channels]
         table = QTableWidget(len(channels), 2)
         table.setHorizontalHeaderLabels(["Name", "Electrode"])
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         table.setTabKeyNavigation(False)
+        table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for row, (channel, name, kind) in enumerate(zip(channels, self.names, self.kinds, strict=True)):
             kind.addItems([choice.value for choice in _KINDS])
             kind.setCurrentText(channel.kind.value)
@@ -43,8 +51,10 @@ class ChannelsDialog(ValueDialog):
         names = [name.text().strip() for name in self.names]
         folded = [name.casefold() for name in names]
         for number, name in enumerate(names, 1):
-            if not name or folded.count(name.casefold()) > 1:
-                raise ParameterError(f"Channel {number} needs a name of its own.")
+            if not name:
+                raise ParameterError(f"Channel {number} needs a name.")
+            if (first := folded.index(name.casefold()) + 1) < number:
+                raise ParameterError(f"Channels {first} and {number} are both named {name}. Rename one.")
         rows = zip(self._channels, names, self.kinds, strict=True)
         return tuple(replace(old, label=name, kind=Kind(kind.currentText())) for old, name, kind in rows)
 
