@@ -27,8 +27,8 @@ SCHEMES = {
 TITLES = {
     "sim": "Simulated subject",
     "replay": "Replay of a file",
-    "dsi-streamer": "DSI headset, through DSI-Streamer",
-    "dsi": "DSI headset, through libDSI",
+    "dsi-streamer": "DSI headset (DSI-Streamer)",
+    "dsi": "DSI headset (libDSI)",
     "gusbamp": "g.USBamp",
     "lsl": "LSL stream",
     "cyton": "OpenBCI Cyton",

@@ -4,7 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QKeySequence, QTextCursor, QTextDocument, QTextTable, QTextTableFormat
+from PySide6.QtGui import (
+    QImage,
+    QKeySequence,
+    QTextBlock,
+    QTextCharFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextTable,
+    QTextTableFormat,
+)
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QTextBrowser, QVBoxLayout, QWidget
 
 from widgets import theme
@@ -47,9 +56,10 @@ class ManualPage(QTextBrowser):
                 QTextCursor(block).setBlockFormat(spaced)
                 if _anchor(block.text()) == self.source().fragment():
                     self.verticalScrollBar().setValue(round(self._top_of(block)))
+            _underline_links(block)
             block = block.next()
 
-    def _top_of(self, block: Any) -> float:
+    def _top_of(self, block: QTextBlock) -> float:
         return self.document().documentLayout().blockBoundingRect(block).top()
 
 
@@ -81,6 +91,18 @@ class Manual(QWidget):
         if not self.page.find(self._search.text()):
             self.page.moveCursor(QTextCursor.MoveOperation.Start)
             self.page.find(self._search.text())
+
+
+def _underline_links(block: QTextBlock) -> None:
+    """Their colour is too near the text's to tell them by."""
+    underlined = QTextCharFormat()
+    underlined.setFontUnderline(True)
+    for stretch in block.textFormats():
+        if stretch.format.isAnchor():
+            cursor = QTextCursor(block)
+            cursor.setPosition(block.position() + stretch.start)
+            cursor.setPosition(cursor.position() + stretch.length, QTextCursor.MoveMode.KeepAnchor)
+            cursor.mergeCharFormat(underlined)
 
 
 def _anchor(heading: str) -> str:

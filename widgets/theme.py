@@ -54,6 +54,7 @@ def apply_theme(app: QApplication, dark: bool | None = None) -> None:
             palette.setColor(role, QColor(colours[name]))
             if name == "text":
                 palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(colours["disabled"]))
+    palette.setColor(QPalette.ColorGroup.Disabled, QPalette.ColorRole.Button, QColor(colours["window"]))
     app.setStyleSheet("")  # A style sheet in force would keep the old palette.
     app.setStyle("Fusion")
     app.setPalette(palette)

@@ -45,7 +45,7 @@ class StreamerSettings:
 
 
 class DsiStreamerDriver(Driver):
-    title = "DSI headset, through DSI-Streamer"
+    title = "DSI headset (DSI-Streamer)"
     address_hint = f"{HOST}:{PORT}"
     settings_type = StreamerSettings
 
