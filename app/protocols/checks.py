@@ -7,7 +7,7 @@ from app.protocols.outputs import Equipment
 from processing.errors import WetDryError
 from processing.protocols.cursor import cursor_signals
 from processing.protocols.plan import Plan
-from processing.status import DeviceState, RecorderStatus
+from processing.status import DeviceState, RecorderStatus, RecordingState
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,12 @@ def check(plan: Plan, equipment: Equipment, room: Room, status: RecorderStatus) 
     }
     if not infos:
         findings.obstacles.append("No amplifier is streaming. Connect one on the left.")
+    if status.state is RecordingState.RECORDING:  # Otherwise the start of the recording ends it.
+        findings.obstacles += [
+            f"The {slot} amplifier's impedance check spoils or pauses its EEG. Ctrl+I ends it."
+            for slot in infos
+            if status.devices[slot].spoiled_by_check
+        ]
     simulated = all(info.simulated for info in infos.values())
     try:
         plan.check_screen(room.refresh_hz)

@@ -46,6 +46,7 @@ class Conductor(QObject):
         self._recording = ""
         self._ready: Ready | None = None
         self._begun = self._aborted = self._owns_recording = False
+        self._headset_lifted = False
         self._streaming: set[str] = set()
         self._steering = MuSteering()
         self._timer = QTimer(self, interval=POLL_MS)
@@ -78,6 +79,9 @@ class Conductor(QObject):
                     self._ask_for_recording(report)
             elif isinstance(report, RunStatus):
                 self.status = report
+                self._expect_lifted_headset(
+                    self.plan.blocks[report.index].waits_for_placement and not report.begun
+                )
                 self._note_run(replace(self._run, dropped_frames=report.dropped_frames))
                 self.progressed.emit(report)
             elif not isinstance(report, Span):
@@ -135,6 +139,11 @@ class Conductor(QObject):
             )
         self._streaming = streaming
 
+    def _expect_lifted_headset(self, lifted: bool) -> None:
+        if lifted != self._headset_lifted:
+            self._headset_lifted = lifted
+            self._context.recorder.expect_lifted_headset(lifted)
+
     def _steer(self, source: CursorSource, *, resting: bool) -> None:
         try:
             left, right = map(self._mu_power, cursor_signals(source, self._context.live_infos))
@@ -159,6 +168,9 @@ class Conductor(QObject):
     def _end(self, report: Finished | Failed) -> None:
         self._timer.stop()
         self.presenter = None
+        self._expect_lifted_headset(False)
+        if self._owns_recording and not self._begun:
+            self._context.record_withdrawn.emit()
         if isinstance(report, Failed):
             if report.message:
                 self._context.notify(report.message, "error")

@@ -78,6 +78,10 @@ class Recorder:
     def set_limits(self, limits: ContactLimits) -> None:
         self._ask_from_now_on("set_limits", limits=limits)
 
+    def expect_lifted_headset(self, on: bool) -> None:
+        """While on, and until each has settled afterwards, dry electrodes raise no contact alarm."""
+        self._ask("expect_lifted_headset", on=on)
+
     def publish(self, on: bool) -> None:
         self._ask_from_now_on("publish", on=on)
 
@@ -219,7 +223,7 @@ def _death_message(status: RecorderStatus) -> str:
     next_step = (
         "Nothing was being recorded. Connect the devices again."
         if status.state is RecordingState.IDLE
-        else f"What it had recorded is safe in the journal beside {status.path}. Restart WetDry to "
-        "recover it, or give that name to `wetdry recover`."
+        else f"What it had recorded is safe in the journal beside {status.path}. Recover it in the "
+        "window, or give that name to `wetdry recover`."
     )
     return f"The recorder stopped unexpectedly. {next_step} The log is {log_path()}."

@@ -27,6 +27,8 @@ class Context(QObject):
     noticed = Signal(str, str)
     """Text and level."""
     record_requested = Signal()
+    record_withdrawn = Signal()
+    """Whoever asked for a recording that has not begun no longer wants it."""
     stop_requested = Signal()
 
     def __init__(self, recorder: Recorder | None = None, parent: QObject | None = None) -> None:

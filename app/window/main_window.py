@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from app.window.bench.devices import Devices
 from app.window.bench.recording import RecordingControl
+from app.window.bench.rescue import offer_recovery
 from app.window.context import Context
 from app.window.files.sessions import Files
 from app.window.menus import add_menus
@@ -151,12 +152,15 @@ class MainWindow(QMainWindow):
         self.files.opened.connect(self._show_document)
         self.recording.started.connect(self._show_recording)
         self.recording.saved.connect(self._show_saved)
+        self.recording.broke_off.connect(self._offer_recovery)
         self.recording.hinted.connect(lambda text: self.statusBar().showMessage(text, 4000))
 
     def _turn_to_step(self) -> None:
         self._stack.setCurrentWidget(self.tab(self.step))
         # Plots need the room, but an amplifier that is being recorded stays in sight.
         self.dock.setVisible(self.step not in OFFLINE_STEPS or self.recording.busy)
+        if self.step == "Analysis" and not self.context.document.edited:
+            self.notices.dismiss("ready")  # It only leads here.
 
     def _show_title(self) -> None:
         document = self.context.document
@@ -166,6 +170,7 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.edited)
 
     def _show_document(self) -> None:
+        self.notices.dismiss("ready")
         if self.step != "Review":
             self.show_step("Analysis")
 
@@ -182,6 +187,10 @@ class MainWindow(QMainWindow):
             self.close()
         else:
             self.notices.post(f"Saved {path}", "info", {"Analyse": partial(self._analyse, path)}, "ready")
+
+    def _offer_recovery(self) -> None:
+        self._closing = False  # Or the window would close once the next recording is saved.
+        offer_recovery(self.context, self.notices)
 
     def _analyse(self, path: Path) -> None:
         if self.context.document.path != path:

@@ -72,9 +72,9 @@ def _recording_menu(window: "MainWindow", menu: QMenu) -> None:
 def _view_menu(window: "MainWindow", menu: QMenu) -> None:
     for index in range(window.steps.count()):
         step = window.steps.tabText(index)
-        _add(menu, step, partial(window.show_step, step), f"Ctrl+{index + 1}")
+        _add(menu, f"&{step}", partial(window.show_step, step), f"Ctrl+{index + 1}")
     menu.addSeparator()
-    _add(menu, "Show or hide the &amplifiers", lambda: window.dock.setVisible(window.dock.isHidden()), "F9")
+    _add(menu, "Show or &hide the amplifiers", lambda: window.dock.setVisible(window.dock.isHidden()), "F9")
     looks, group, settings = menu.addMenu("&Colours"), QActionGroup(menu), window.context.settings
 
     def choose(look: str) -> None:

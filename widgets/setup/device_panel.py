@@ -118,8 +118,11 @@ class DevicePanel(QFrame):
 
     def show_status(self, status: DeviceStatus, *, recording: bool) -> None:
         sign, look = _STATE_LOOKS[status.state]
+        state: str = status.state
+        if status.spoiled_by_check and status.state is DeviceState.STREAMING:
+            sign, look, state = "◌", "warning", "Checking contact"
         off = status.is_off
-        self.state.setText(f"{sign} {status.state}")
+        self.state.setText(f"{sign} {state}")
         theme.restyle(self.state, look=look)
         for widget in (self.kind, self.address, self.find_button, self.settings_button):
             widget.setEnabled(off)

@@ -23,6 +23,9 @@ def device_alarms(
     trouble = _ALWAYS.get(device.state) or (recorded and _WHILE_RECORDED.get(device.state))
     if trouble:
         yield Alarm(f"{slot}-data", f"The {slot} device {trouble}. {device.message}".strip())
+    elif recorded and device.spoiled_by_check:
+        cause = f"The {slot} device's impedance check is on, and spoils or pauses its EEG."
+        yield Alarm(f"{slot}-check", f"{cause} Ctrl+I ends it.")
     elif lost_contacts:
         labels = ", ".join(lost_contacts)
         yield Alarm(f"{slot}-contact", f"Contact is lost on the {slot} device at {labels}. Reseat and check.")

@@ -60,7 +60,7 @@ class Engine:
         self._stepped_s = clock()
         self._sleep: tuple[float, Alarm] | None = None
         self._status_due_s = -math.inf
-        self._told_time_up = False
+        self._told_time_up = self._headset_lifted = False
 
     @property
     def busy(self) -> bool:
@@ -127,6 +127,9 @@ class Engine:
 
     def set_limits(self, limits: ContactLimits) -> None:
         self._limits = limits
+
+    def expect_lifted_headset(self, on: bool) -> None:
+        self._headset_lifted = on
 
     def publish(self, on: bool) -> None:
         if on and not self._publisher:
@@ -288,7 +291,9 @@ class Engine:
         running = recording if recording and recording.state is RecordingState.RECORDING else None
         for name, slot in self._slots.items():
             feed, recorded = slot.live_feed, running is not None and name in running.slots
-            lost = feed.contact.lost(feed.info, self._limits) if feed and recorded else []
+            lost = []
+            if feed and recorded:
+                lost = feed.contact.lost(feed.info, self._limits, lifted=self._headset_lifted)
             yield from alarms.device_alarms(name, devices[name], recorded, lost)
         if running:
             yield from alarms.disk_alarms(running.disk, (d.info for d in devices.values() if d.info))

@@ -197,6 +197,14 @@ class Devices:
 
     def toggle_impedance_check(self) -> None:
         able = {slot: d for slot, d in self._context.status.devices.items() if d.can_check_impedance}
+        if not able:
+            self._context.notify("No amplifier that is connected has an impedance check.")
         on = not any(device.checking_impedance for device in able.values())
         for slot in able:
             self._context.recorder.check_impedance(slot, on)
+
+    def end_spoiling_checks(self) -> None:
+        """A check that leaves the EEG alone stays on, so that the session holds its ohms."""
+        for slot, device in self._context.status.devices.items():
+            if device.spoiled_by_check:
+                self._context.recorder.check_impedance(slot, False)

@@ -61,6 +61,7 @@ class LabSetupMenu(QMenu):
             controls["wet"].choose(setup.wet)
             self._devices.set_limits(setup.limits)
             self._context.choose_pairs(setup.pairs)
+            self._context.notify(f"The lab set-up “{setup.name}” is loaded. Ctrl+K connects it.")
 
     def _without(self, name: str) -> list[LabSetup]:
         return [setup for setup in self.setups if setup.name != name]

@@ -33,6 +33,8 @@ IN_PROGRESS = "recording_in_progress"
 class RecordingControl(QObject):
     started = Signal()
     saved = Signal(Path)
+    broke_off = Signal()
+    """A recording ended without being saved."""
     hinted = Signal(str)
 
     def __init__(self, context: Context, devices: Devices, notices: NoticeBar) -> None:
@@ -40,7 +42,7 @@ class RecordingControl(QObject):
         self._context, self._devices, self._notices = context, devices, notices
         self._details = context.settings.get_as("details", Details, Details())
         self._details_used = False
-        self._asked = self._typed_marker = False
+        self._asked = self._unsaved = self._typed_marker = False
         self.bar, self.card = RecordBar(), SubjectCard()
         self.bar.toggled.connect(self.toggle)
         self.bar.marked.connect(self._mark)
@@ -48,6 +50,7 @@ class RecordingControl(QObject):
         self.card.details_clicked.connect(self.edit_details)
         self.card.pairs_clicked.connect(self._edit_pairs)
         context.record_requested.connect(self.start)
+        context.record_withdrawn.connect(lambda: notices.dismiss("preflight"))
         context.stop_requested.connect(context.recorder.stop)
         context.status_changed.connect(self._show_status)
         context.recorder_notice.connect(self._hear)
@@ -72,7 +75,8 @@ class RecordingControl(QObject):
     def start(self) -> None:
         if self.busy:
             return
-        problems = preflight.check(self._context.status, self._new_path(), self._devices.limits)
+        status = _without_checks(self._context.status)
+        problems = preflight.check(status, self._new_path(), self._devices.limits)
         if not self._context.live_infos:
             self._notices.post(problems[-1], "warning", key="preflight")
         elif problems := problems + self._note_problems():
@@ -99,6 +103,7 @@ class RecordingControl(QObject):
             return
         self._set_details(self.details)
         self._asked = self._details_used = True
+        self._devices.end_spoiling_checks()
         self._context.recorder.record(path, self._details, self._context.live_pairs)
 
     def _note_problems(self) -> list[str]:
@@ -147,7 +152,7 @@ class RecordingControl(QObject):
         self.card.pairs_button.setEnabled(bool(self._context.live_infos))
         self._notices.show_alarms(status.alarms)
         if self._asked and status.state is not RecordingState.IDLE:
-            self._asked = False
+            self._asked, self._unsaved = False, True
             self._context.settings.set(IN_PROGRESS, status.path)
             self.started.emit()
 
@@ -155,8 +160,11 @@ class RecordingControl(QObject):
         if isinstance(notice, Failed):
             self._asked = False
             self._context.notify(notice.message, "error")
+            if self._unsaved and not self.busy:
+                self._unsaved = False
+                self.broke_off.emit()
         elif isinstance(notice, Saved):
-            self._asked = False
+            self._asked = self._unsaved = False
             self._context.settings.set(IN_PROGRESS, "")
             if notice.warnings:
                 self._context.notify(" ".join(notice.warnings), "warning")
@@ -164,6 +172,12 @@ class RecordingControl(QObject):
         elif isinstance(notice, Marked) and self._typed_marker:
             self._typed_marker = False
             self.hinted.emit(f"Marked “{notice.event.label}” at {clock_text(self._context.status.elapsed_s)}")
+
+
+def _without_checks(status: RecorderStatus) -> RecorderStatus:
+    """As it will be once Record has ended the impedance checks."""
+    devices = {slot: replace(device, spoiled_by_check=False) for slot, device in status.devices.items()}
+    return replace(status, devices=devices)
 
 
 def _lasting(details: Details) -> Details:

@@ -18,14 +18,15 @@ log = logging.getLogger(__name__)
 
 
 def offer_recovery(context: Context, notices: NoticeBar) -> None:
-    """For the start: a journal that waits, or a recording that outlived the last window."""
+    """Of a journal that waits, or a recording that outlived the last window."""
     from app.recording.recovery import unfinished
 
     def offer(paths: list[Path]) -> None:
         if paths:
             names = ", ".join(path.name for path in paths)
             actions = {"Recover": partial(_recover, context, paths)}
-            notices.post(f"A recording was cut off, and can be recovered: {names}", "warning", actions)
+            subject = "A recording was" if len(paths) == 1 else f"{len(paths)} recordings were"
+            notices.post(f"{subject} cut off, and can be recovered: {names}", "warning", actions, "recovery")
 
     last = Path(context.settings.get(IN_PROGRESS, ""))
     if last.is_file():
@@ -60,7 +61,8 @@ def _recover(context: Context, paths: list[Path]) -> None:
         return recover(path, progress=progress)
 
     def done(saved: Saved) -> None:
-        context.settings.set(IN_PROGRESS, "")
+        if context.status.state is RecordingState.IDLE:  # Otherwise it names the next recording.
+            context.settings.set(IN_PROGRESS, "")
         context.notify(" ".join([f"Recovered {saved.path}.", *saved.warnings]))
         context.open_requested.emit(saved.path)
 

@@ -5,7 +5,7 @@ import pytest
 from app.protocols.checks import Room, check
 from app.protocols.library import load_protocol
 from app.protocols.outputs import Equipment
-from processing.status import DeviceState, DeviceStatus, RecorderStatus
+from processing.status import DeviceState, DeviceStatus, RecorderStatus, RecordingState
 from processing.stream import Channel, Kind, StreamInfo
 
 ROOM = Room(60.0, ("near", "far"), ("card",), ("serial:COM3",))
@@ -56,3 +56,15 @@ def test_what_is_only_said(name, room, changes, said):
     obstacles, cautions = findings(name, room, **changes)
     assert not obstacles
     assert said in cautions
+
+
+@pytest.mark.parametrize(
+    ("state", "stopped"), [(RecordingState.RECORDING, True), (RecordingState.IDLE, False)]
+)
+def test_no_protocol_joins_a_recording_that_an_impedance_check_has_paused(state, stopped):
+    info = StreamInfo((Channel("Cz", Kind.WET),), 600.0)
+    status = RecorderStatus(
+        {"wet": DeviceStatus(DeviceState.STREAMING, info=info, spoiled_by_check=True)}, state
+    )
+    obstacles = check(load_protocol("auditory-erp").plan(1), EQUIPMENT, ROOM, status).obstacles
+    assert ["impedance check" in text for text in obstacles] == [True] * stopped

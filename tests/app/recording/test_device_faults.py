@@ -300,6 +300,34 @@ def test_a_lost_contact_raises_an_alarm_within_2_s(rig, carrier, change):
     assert not rig.alarms
 
 
+def test_a_headset_lifted_on_purpose_raises_no_alarm_until_it_has_been_sound_again(rig):
+    dry, wet = rig.connect("dry"), rig.connect("wet")
+    flat = with_column(2, lambda numbers, values: 0.0)
+    rig.record()
+    rig.run(2)
+    rig.ask("expect_lifted_headset", on=True)
+    dry.spoil = wet.spoil = flat
+    rig.run(2)
+    assert list(rig.alarms) == ["wet-contact"]
+    rig.ask("expect_lifted_headset", on=False)
+    rig.run(2)
+    assert list(rig.alarms) == ["wet-contact"]  # It is still settling.
+    dry.spoil = lambda chunk: chunk
+    rig.run(2)
+    dry.spoil = flat
+    rig.run(2)
+    assert list(rig.alarms) == ["dry-contact", "wet-contact"]
+
+
+def test_an_impedance_check_that_pauses_a_recording_raises_an_alarm(rig, amplifier):
+    rig.ask("check_impedance", slot="dry", on=True)
+    rig.run(0.5)
+    assert "impedance check is on" in rig.alarms["dry-check"]
+    rig.ask("check_impedance", slot="dry", on=False)
+    rig.run(0.5)
+    assert not rig.alarms
+
+
 def test_a_low_battery_raises_an_alarm(rig, amplifier):
     amplifier.extra = [Battery(9.0)]
     rig.run(0.2)

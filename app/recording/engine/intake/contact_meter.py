@@ -65,8 +65,11 @@ class ContactMeter:
     def forget_soundness(self) -> None:
         self._was_sound[:] = False
 
-    def lost(self, info: StreamInfo, limits: ContactLimits) -> list[str]:
-        """The electrodes that are bad now, but have been sound since `forget_soundness`."""
+    def lost(self, info: StreamInfo, limits: ContactLimits, *, lifted: bool = False) -> list[str]:
+        """The electrodes that are bad now, but have been sound since `forget_soundness`.
+
+        The dry ones of a headset that is `lifted` on purpose must first be sound again.
+        """
         values, _, unit = self._shown(info)
         electrodes, measured = self._electrodes(info), np.isfinite(values)
         worst = np.full(len(values), np.inf)
@@ -78,6 +81,8 @@ class ContactMeter:
         # A tone that is missing while others show has been clipped or drowned.
         bad = self._dead | (values > worst) | (~measured & self._shows_tones())
         self._was_sound |= ~bad
+        if lifted:
+            self._was_sound[[column for column, _, kind in electrodes if kind is Kind.DRY]] = False
         return [label for column, label, _ in electrodes if bad[column] and self._was_sound[column]]
 
     def _shows_tones(self) -> bool:
