@@ -1,10 +1,27 @@
 """Record, Stop, the clock and typed markers."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from processing.status import RecorderStatus, RecordingState
 from widgets import theme
+
+_PROTOCOL_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Right)
+
+
+class MarkerField(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """It keeps the focus for the next marker, but between markers leaves a protocol its keys."""
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and event.key() in _PROTOCOL_KEYS
+            and self.selectedText() == self.text()
+        ):
+            event.ignore()
+            return True
+        return super().event(event)
 
 
 class RecordBar(QWidget):
@@ -15,7 +32,7 @@ class RecordBar(QWidget):
         super().__init__()
         self.badge = theme.plain_label("SIMULATED", "badge")
         self.badge.setToolTip("A simulated amplifier is connected: no person is being recorded.")
-        self.marker = QLineEdit(placeholderText="Marker, then Enter", maxLength=200)
+        self.marker = MarkerField(placeholderText="Marker, then Enter", maxLength=200)
         self.marker.setAccessibleName("Marker")
         self.marker.setToolTip("Marks this moment in the recording (Ctrl+M)")
         self.marker.setFixedWidth(150)

@@ -36,6 +36,8 @@ class EquipmentControl(QObject):
         self.busy = False
         """While a device is being listed or tested, nothing else may open it."""
         self._room = Room()
+        self._proven: tuple[str, set[str]] | None = None
+        """The trigger line that the card's tick is for."""
         kept = context.settings.get_as(SETTINGS_KEY, Equipment, None)
         self._defaults_apply = kept is None
         kept = kept or Equipment()
@@ -47,6 +49,7 @@ class EquipmentControl(QObject):
         card.changed.connect(self._remember)
         card.find_button.clicked.connect(self.find)
         card.pulse_button.clicked.connect(self.test_pulse)
+        context.status_changed.connect(self._drop_stale_tick)
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
         application.screenAdded.connect(self._list_monitors)
@@ -111,6 +114,14 @@ class EquipmentControl(QObject):
             slot: device.trigger_count for slot, device in devices if device.state is DeviceState.STREAMING
         }
 
+    def _line(self) -> tuple[str, set[str]]:
+        return self.card.triggers.currentText(), set(self._trigger_counts())
+
+    def _drop_stale_tick(self) -> None:
+        if self._proven and self._proven != self._line():
+            self._proven = None
+            self.card.show_result("")
+
     def _look_at_lamps(self, before: dict[str, int], looks: int) -> None:
         now = self._trigger_counts()
         deaf = [slot for slot, count in before.items() if now.get(slot, count) == count]
@@ -125,6 +136,7 @@ class EquipmentControl(QObject):
                 f"{slot} as {self._context.status.devices[slot].last_code}" for slot in before
             )
             self.card.show_result(f"✓ Code {TEST_CODE} reached {codes}.", "good")
+            self._proven = self._line()
         else:
             self.card.show_result("The pulse was sent. Connect an amplifier to see it arrive.")
 
@@ -139,6 +151,7 @@ class EquipmentControl(QObject):
 
         if not self.busy:
             self._set_busy(True)
+            self._proven = None
             self.card.show_result("")
             self._context.jobs.start(title, lambda _: work(), succeed, fail, cancellable=False)
 

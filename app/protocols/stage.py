@@ -126,8 +126,8 @@ class Stage:
         return (self._swaps_s[-1] - self._swaps_s[0]) * self._refresh_hz < 0.75 * TRIAL_FRAMES
 
     def _wait_for_begin(self) -> None:
-        if self._equipment.covers_operator:  # Who may yet be asked whether to record.
-            self.window.hide()
+        if self._equipment.covers_operator or not self._equipment.screen:
+            self.window.hide()  # The operator may yet have to mend something before recording.
         gc.collect()
         gc.freeze()  # A full collection among so many objects would take longer than a frame.
         self._mailbox.send(Ready(self._refresh_hz, self._frames_locked))
@@ -171,6 +171,10 @@ class Stage:
             self._runner.pause()
         elif key == Qt.Key.Key_F5:
             self._resume()
+        elif key == Qt.Key.Key_F6:
+            self._runner.repeat()
+        elif key == Qt.Key.Key_F7:
+            self._runner.skip()
 
     def _draw(self) -> None:
         runner, window = self._runner, self.window

@@ -46,9 +46,9 @@ class EquipmentCard(controls.Card):
         self.pulse_ms = controls.named(
             QSpinBox(minimum=1, maximum=1000, value=20, suffix=" ms"), "Pulse width"
         )
-        self.find_button = controls.button("Find", "Lists the sound outputs and the ports again")
-        self.tone_button = controls.button("Test tone", "Plays the chosen protocol's tone")
-        self.pulse_button = controls.button("Test pulse", "Should light each amplifier's trigger lamp")
+        self.find_button = theme.button("Find", "Lists the sound outputs and the ports again")
+        self.tone_button = theme.button("Test tone", "Plays the chosen protocol's tone")
+        self.pulse_button = theme.button("Test pulse", "Should light each amplifier's trigger lamp")
         self.result = theme.plain_label(wrap=True)
         self.result.hide()
         self._lay_out()

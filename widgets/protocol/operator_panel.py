@@ -45,11 +45,11 @@ class OperatorPanel(QWidget):
         self.tally = theme.plain_label(style="muted")
         self.bar = QProgressBar(maximum=1000, textVisible=False)
         self.bar.setMaximumHeight(8)
-        self.place = theme.primary(controls.button("Headset placed", "Space"))
-        self.pause = controls.button("Pause", "Esc pauses and F5 resumes. The recording goes on.")
-        self.repeat = controls.button("Repeat", "Marks this block incomplete and starts it again (F6)")
-        self.skip = controls.button("Skip", "Goes on to the next block (F7)")
-        self.abort = controls.button("Abort", "Ends the protocol (F8). All that was recorded is kept.")
+        self.place = theme.primary(theme.button("Headset placed", "Space"))
+        self.pause = theme.button("Pause", "Esc pauses and F5 resumes. The recording goes on.")
+        self.repeat = theme.button("Repeat", "Marks this block incomplete and starts it again (F6)")
+        self.skip = theme.button("Skip", "Goes on to the next block (F7)")
+        self.abort = theme.button("Abort", "Ends the protocol (F8, twice). All that was recorded is kept.")
         self.blocks = controls.named(QListWidget(), "Blocks")
         self.blocks.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.mirror = SceneView()
@@ -128,7 +128,7 @@ class OperatorPanel(QWidget):
         if self._doubt.isActive() or not self.skip.isEnabled():
             self.commanded.emit("abort")
         else:
-            self.abort.setText("Click again to abort")
+            self.abort.setText("Again to abort")
             self._doubt.start()
 
     def _wire(self) -> None:
@@ -152,7 +152,8 @@ class OperatorPanel(QWidget):
 
     def _lay_out(self) -> None:
         buttons = QHBoxLayout()
-        for button in (self.place, self.pause, self.repeat, self.skip, self.abort):
+        # The one that comes and goes is last, so that no other moves under the pointer.
+        for button in (self.pause, self.repeat, self.skip, self.abort, self.place):
             button.setMinimumSize(96, 34)
             buttons.addWidget(button)
         buttons.addStretch()

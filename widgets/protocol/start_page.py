@@ -18,8 +18,8 @@ class StartPage(QWidget):
         self.chooser = ProtocolChooser()
         self.obstacles = theme.plain_label(style="error", wrap=True)
         self.cautions = theme.plain_label(style="warning", wrap=True)
-        self.ready = theme.plain_label("✓  Ready. Start also starts the recording.", "good")
-        self.start_button = theme.primary(controls.button("▶  Start", "F5"))
+        self.ready = theme.plain_label(style="good")
+        self.start_button = theme.primary(theme.button("▶  Start", "F5"))
         self.start_button.setStyleSheet("font-size: 13pt; padding: 10px 36px")
         side = QVBoxLayout()
         for card in cards:
@@ -41,9 +41,15 @@ class StartPage(QWidget):
         layout.addWidget(footer, 1, 0, 1, 2)
         layout.setRowStretch(0, 1)
 
-    def show_findings(self, obstacles: Sequence[str], cautions: Sequence[str], *, free: bool) -> None:
+    def show_findings(
+        self, obstacles: Sequence[str], cautions: Sequence[str], *, free: bool, recording: bool
+    ) -> None:
         for label, sign, texts in ((self.obstacles, "✕", obstacles), (self.cautions, "⚠", cautions)):
             label.setText("\n".join(f"{sign}  {text}" for text in texts))
             label.setVisible(bool(texts))
+        effect = (
+            "The protocol joins the running recording." if recording else "Start also starts the recording."
+        )
+        self.ready.setText(f"✓  Ready. {effect}")
         self.ready.setVisible(not obstacles)
         self.start_button.setEnabled(free and not obstacles)

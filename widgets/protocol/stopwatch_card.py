@@ -29,7 +29,7 @@ class StopwatchCard(controls.Card):
         self.reading = theme.plain_label(style="large")
         self.totals = theme.plain_label(style="muted", wrap=True)
         self.start_button = QPushButton()
-        self.next_button = controls.button("Next electrode", "Ends this electrode and times the next")
+        self.next_button = theme.button("Next electrode", "Ends this electrode and times the next")
         self.clear_button = QPushButton("Clear")
         self._ticker = QTimer(self, interval=500)
         self._lay_out()
@@ -57,7 +57,8 @@ class StopwatchCard(controls.Card):
 
     def clear(self) -> None:
         self._watch = Stopwatch()
-        self.stop()
+        self.system.setCurrentIndex(0)
+        self._turn_to_system()
 
     @property
     def _chosen(self) -> tuple[str, str]:

@@ -44,6 +44,8 @@ class SubjectWindow(QWindow):
             place = QRect(self.screen().availableGeometry().bottomLeft(), WINDOWED_SIZE)
             self.setGeometry(place.translated(8, -WINDOWED_SIZE.height() - 36))
             self.setFlag(Qt.WindowType.WindowStaysOnTopHint)
+            # The operator keeps the keyboard. QWidget's WA_ShowWithoutActivating sets this property.
+            self.setProperty("_q_showWithoutActivating", True)
 
     def move_to(self, monitor: QScreen) -> None:
         self.setScreen(monitor)

@@ -129,7 +129,7 @@ class ProtocolTab(QStackedWidget):
         if self._plan:
             findings = check(self._plan, control.equipment, control.room, status)
         free = not control.busy and status.state is not RecordingState.SAVING
-        self.page.show_findings(findings.obstacles, findings.cautions, free=free)
+        self.page.show_findings(findings.obstacles, findings.cautions, free=free, recording=self._recording)
 
     def _follow_recorder(self, status: RecorderStatus) -> None:
         was_recording, self._recording = self._recording, status.state is RecordingState.RECORDING

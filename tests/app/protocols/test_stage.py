@@ -113,3 +113,9 @@ def test_the_square_and_the_patch_are_white_on_black(qapp, scene, photodiode, mi
     with QPainter(image) as painter:
         paint_scene(painter, image.size(), scene, photodiode=photodiode)
     assert [image.pixelColor(*at).value() for at in ((200, 150), (5, 295), (395, 5))] == [middle, corner, 0]
+
+
+def test_keys_on_the_subjects_screen_repeat_and_skip(theatre):
+    theatre.keys = {103: Qt.Key.Key_F6, 106: Qt.Key.Key_F7}
+    status = theatre.play("ssvep", seated_s=5, walking_s=5)
+    assert status.outcomes == ("incomplete", "complete")  # Unrepeated, the first had ended before F7.

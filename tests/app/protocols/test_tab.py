@@ -141,7 +141,7 @@ def test_from_test_pulse_and_stopwatch_to_a_session_whose_erp_is_the_live_one(de
         ("auditory-erp", True, 10)
     ]
     assert [(x.system, x.electrode) for x in session.setup_times] == [("dry", ""), ("dry", "P3")]
-    assert desk.tab.stopwatch.times == ()
+    assert (desk.tab.stopwatch.times, desk.tab.stopwatch.electrode.currentText()) == ((), "Whole system")
     live, offline = erp.live.analyse(erp.live.snapshot()), run_preset(session, load_method(erp.method_name))
     for running, stored in zip(live.pairs, offline.pairs, strict=True):
         assert running.dry.epochs_total == stored.dry.epochs_total >= 8
@@ -190,3 +190,11 @@ def test_a_port_that_will_not_open_starts_no_recording_and_a_dead_presenter_stop
     assert desk.context.status.state is RecordingState.RECORDING
     desk.context.stop_recording()
     assert [(block.label, block.complete) for block in desk.saved().blocks()] == [("eyes-open", False)]
+
+
+def test_the_test_pulses_tick_goes_when_an_amplifier_does(desk):
+    desk.connect().card.pulse_button.click()
+    desk.wait(lambda: desk.card.result.text().startswith("✓"))
+    desk.context.recorder.disconnect("wet")
+    desk.wait(lambda: desk.context.status.devices["wet"].is_off)
+    assert desk.card.result.text() == ""

@@ -4,8 +4,10 @@ import socket
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
+from app.protocols.library import load_protocol
 from app.window.bench.rescue import fault_message, offer_recovery
 from processing.status import DeviceState, RecordingState
 from processing.stream import Kind
@@ -120,3 +122,58 @@ def test_a_new_subject_does_not_inherit_the_last_ones_hair_score(user):
     assert (stored.subject, stored.hair_score, bool(stored.started)) == ("S02", 2, True)
     user.enter(recording.card.subject, "S03")
     assert (recording.details.operator, recording.details.hair_score) == ("OP1", None)
+
+
+def test_record_ends_a_check_that_would_leave_the_wet_stream_empty(user):
+    user.connect("wet")
+    state = user.window.devices.controls["wet"].panel.state
+    user.window.devices.toggle_impedance_check()
+    user.wait(lambda: user.status.devices["wet"].checking_impedance)
+    assert "Checking contact" in state.text()
+    user.record(seconds=0)
+    user.wait(lambda: "Streaming" in state.text())
+    since_s = user.status.elapsed_s
+    user.wait(lambda: user.status.elapsed_s > since_s + 1)
+    user.click(user.window.recording.bar.button)
+    user.notice("Saved")
+    assert read_session(user.window.files.recent[0]).stream("wet").sample_count > 300
+    user.window.show_step("Analysis")
+    assert "ready" not in user.window.notices.notices
+
+
+def test_a_dead_recorders_journal_is_offered_without_a_restart(user, home):
+    user.connect("dry")
+    user.record(seconds=1.2)
+    os.kill(user.window.context.recorder.process_id, getattr(signal, "SIGKILL", signal.SIGTERM))
+    user.click(user.notice("can be recovered").buttons["Recover"])
+    user.notice("Recovered")
+    assert [path.suffix for path in (home / "recordings").iterdir()] == [".h5"]
+
+
+def test_settling_from_an_aborted_start_to_a_space_pressed_after_a_marker(user, monkeypatch):
+    lifted = []
+    monkeypatch.setattr(user.window.context.recorder, "expect_lifted_headset", lifted.append)
+    user.connect("dry")
+    tab = user.window.show_step("Protocol")
+    tab.page.chooser.offer(load_protocol("settling"), choose=True)
+    user.wait(tab.page.start_button.isEnabled)
+    tab.start()
+    user.notice("Not recording yet")
+    user.click(tab.operator.abort)
+    user.wait(lambda: not tab.running)
+    assert "preflight" not in user.window.notices.notices
+
+    tab.start()
+    user.click(user.notice("Not recording yet").buttons["Record &anyway"])
+    user.wait(tab.operator.place.isVisible)
+    assert lifted == [True]
+    marker = user.window.recording.bar.marker
+    user.window.activateWindow()
+    marker.setFocus()
+    user.wait(marker.hasFocus)
+    user.qtbot.keyClicks(marker, "a cough")
+    user.qtbot.keyClick(marker, Qt.Key.Key_Return)
+    user.qtbot.keyClick(marker, Qt.Key.Key_Space)
+    assert marker.text() == "a cough"
+    user.wait(lambda: tab.conductor.status.begun)
+    assert lifted == [True, False]
