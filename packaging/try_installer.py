@@ -115,7 +115,7 @@ class Trial:
         return next(self.user.rglob("WetDry-setup.log")).read_text(encoding="utf-16")
 
     def _wetdry(self, *words: str) -> str:
-        status, output = self.windows.run(f"{FOLDER}\\wetdry.exe", *words)
+        status, output = self.windows.run(f"{FOLDER}\\wetdry.exe", *words, timeout_s=300)
         if status:
             sys.exit(f"{output}\nFAILED: wetdry {words[0]}")
         return output
