@@ -51,6 +51,7 @@ def main() -> None:
 
 
 def _until_shown_s(program: str) -> float:
+    run_python("-c", "pass")  # The first call also compiles.
     began = time.time()
     return float(run_python("-c", program).output) - began
 

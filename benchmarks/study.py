@@ -1,6 +1,5 @@
 """`wetdry study` on 30 of the paper's sessions (simulated), against an MNE-Python loop over them as FIF."""
 
-import compileall
 import json
 import shutil
 import statistics
@@ -33,8 +32,6 @@ def write_study(folder: Path, count: int) -> tuple[Path, Path]:
 
 
 def measure(sessions: Path, fif: Path, repeats: int) -> list[Row]:
-    for package in ("app", "processing", "resources", "storage"):  # As pip does, and did for the peer.
-        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     commands = (("-m", "app", "study", sessions, "--json"), ("-m", "benchmarks.support.study_peer", fif))
     ours, peer = zip(*([run_python(*words) for words in commands] for _ in range(repeats)), strict=True)
     study = json.loads(ours[0].output)

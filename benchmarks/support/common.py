@@ -1,12 +1,15 @@
 """What the benchmarks share: their flag, their clocks and their table."""
 
 import argparse
+import compileall
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 # A child inherits its parent's peak memory on Linux, so a small process stands between them.
 _WATCHER = """
@@ -68,6 +71,7 @@ def medians(
 
 def run_python(*words: object) -> Usage:
     """The cost of a whole Python process, as in `run_python("-m", "app", "--help")`. Not on Windows."""
+    _compile_once()
     command = [sys.executable, "-S", "-c", _WATCHER, sys.executable, *map(str, words)]
     printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     output, _, figures = printed.rpartition("\n")
@@ -87,6 +91,13 @@ def print_rows(title: str, rows: Sequence[Row]) -> None:
             "" if row.limit is None else "yes" if row.holds else "NO",
         )
         print(f"| {' | '.join(cells)} |", flush=True)
+
+
+@cache
+def _compile_once() -> None:
+    """As pip does for an installed program, and did for the peers."""
+    for package in ("app", "devices", "processing", "resources", "storage", "widgets"):
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
 
 
 def _amount(value: float | None, unit: str) -> str:
