@@ -80,7 +80,6 @@ class Driver(ABC):
     After a failure the recorder calls `close`, then `open` again. The constructor touches no device.
     """
 
-    title: ClassVar[str]
     address_hint: ClassVar[str] = ""
     """What follows the scheme, such as `COM4`; empty if nothing does."""
     settings_type: ClassVar[type] = NoSettings

@@ -23,7 +23,7 @@ SCHEMES = {
     "brainflow": "devices.amplifiers.brainflow_boards.BrainFlowDriver",
 }
 
-# The drivers' own titles again, for a menu that must not wait for nine imports.
+# Here and not in the drivers, so that a menu need not wait for nine imports.
 TITLES = {
     "sim": "Simulated subject",
     "replay": "Replay of a file",

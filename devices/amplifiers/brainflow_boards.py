@@ -37,7 +37,6 @@ class BrainFlowSettings:
 
 
 class BrainFlowDriver(Driver):
-    title = "BrainFlow board"
     address_hint = "synthetic"
     settings_type = BrainFlowSettings
 

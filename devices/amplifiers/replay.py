@@ -27,7 +27,6 @@ class ReplaySettings:
 
 
 class ReplayDriver(Driver):
-    title = "Replay of a file"
     address_hint = "FILE"
     settings_type = ReplaySettings
 

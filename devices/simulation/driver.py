@@ -21,7 +21,6 @@ IMPEDANCE_INTERVAL_S = 1.0
 class SimulatedDriver(Driver):
     """The subject is a function of the seed and the host's clock, so two drivers need not talk."""
 
-    title = "Simulated subject"
     settings_type = SimulationSettings
     amplifier: Amplifier
     """From `open` on. It holds the truth that tests compare with."""

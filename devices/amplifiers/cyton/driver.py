@@ -45,7 +45,6 @@ class CytonSettings:
 
 
 class CytonDriver(Driver):
-    title = "OpenBCI Cyton"
     address_hint = "COM3"
     settings_type = CytonSettings
     can_check_impedance = True

@@ -51,7 +51,6 @@ class HeadsetSettings:
 
 
 class DsiHeadsetDriver(Driver):
-    title = "DSI headset (libDSI)"
     address_hint = "COM4"
     settings_type = HeadsetSettings
     can_check_impedance = True

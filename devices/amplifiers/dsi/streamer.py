@@ -45,7 +45,6 @@ class StreamerSettings:
 
 
 class DsiStreamerDriver(Driver):
-    title = "DSI headset (DSI-Streamer)"
     address_hint = f"{HOST}:{PORT}"
     settings_type = StreamerSettings
 

@@ -29,7 +29,6 @@ class SerialSettings:
 
 
 class FramedSerialDriver(Driver):
-    title = "Other serial amplifier"
     address_hint = "COM5"
     settings_type = SerialSettings
 

@@ -41,7 +41,6 @@ def load_software(settings: GusbampSettings) -> Software:
 
 
 class GusbampDriver(Driver):
-    title = "g.USBamp"
     address_hint = "UB-2014.01.02"
     settings_type = GusbampSettings
     can_check_impedance = True

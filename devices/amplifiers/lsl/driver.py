@@ -44,7 +44,6 @@ class LslSettings:
 
 
 class LslDriver(Driver):
-    title = "LSL stream"
     address_hint = "NAME"
     settings_type = LslSettings
 
