@@ -11,6 +11,7 @@ from app.window.context import Context
 from devices.driver import host_clock
 from processing.channels.pairs import Pair
 from processing.errors import WetDryError
+from processing.session import Session
 from processing.status import SLOTS, RecorderStatus, RecordingState
 from storage.toml_file import read_toml
 from widgets.traces.erp_panel import ErpPanel
@@ -35,6 +36,8 @@ class RunningErp(QObject):
         super().__init__(context)
         self.method_name = _DEFAULT_METHOD
         self.live: LiveErp | None = None
+        self.skip_s = 0.0
+        """How much of the start the method leaves out."""
         self.problem = ""
         """Why the method cannot be used."""
         self._context = context
@@ -80,11 +83,12 @@ class RunningErp(QObject):
 
     def _load_method(self) -> Any:
         try:
-            self.problem = ""
-            return load_method(self.method_name, kind="erp").method
+            method = load_method(self.method_name, kind="erp").method
         except WetDryError as error:
             self.problem = str(error)
             return None
+        self.problem, self.skip_s = "", method.skip_s
+        return method
 
     def _follow(self, status: RecorderStatus) -> None:
         recording, slots = status.state is RecordingState.RECORDING, set(self._context.live_infos)
@@ -133,7 +137,11 @@ class RunningErpView(ErpPanel):
         if not (self._stale or live.due):
             return
         self._stale, session = False, live.snapshot()
-        if not session.events and not any(len(stream.trigger_changes) for stream in session.streams):
+        times_s, skip_s = _stimulus_times_s(session), self._source.skip_s
+        if not times_s:
+            return
+        if max(times_s) < skip_s:
+            self.show_message(f"The first {skip_s:g} s are left out. The averages begin after that.")
             return
         self._working, method_name = True, self._source.method_name
 
@@ -147,6 +155,14 @@ class RunningErpView(ErpPanel):
                 self.show_result(outcome, len(self._source.pairs), simulated=session.simulated)
 
         self._jobs.start("", lambda _: live.analyse(session), ended, ended, cancellable=False)
+
+
+def _stimulus_times_s(session: Session) -> list[float]:
+    """Of every event, and of each stream's last change of its trigger line."""
+    changed = [stream for stream in session.streams if len(stream.trigger_changes)]
+    return [event.time_s for event in session.events] + [
+        float(stream.time_s(stream.trigger_changes[-1, 0])) for stream in changed
+    ]
 
 
 def _erp_methods() -> dict[str, str]:

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from app.recording.notices import Marked
 from app.window.context import Context
@@ -156,3 +157,18 @@ def test_fault_14_an_amplifier_that_has_sent_next_to_nothing_is_drawn(tab, conte
     tab.show()
     tab.grab()
     assert len(tab.view.lanes) == 2
+
+
+def test_stimuli_in_the_skipped_start_are_no_error(qtbot, tab, context):
+    connect(context)
+    recorder, origin_s = context.recorder, host_clock() - LENGTH_S
+    recorder.status = replace(recorder.status, state=RecordingState.RECORDING, origin_s=origin_s)
+    recorder.notices.append(Marked(Event(origin_s + 2, "tone")))
+    context.poll()
+    RunningErp.of(context).pull()
+    for stream in STREAMS:
+        recorder.feed(stream, 0, 5, origin_s)
+    RunningErp.of(context).pull()
+    tab.show()
+    said = [label.text() for label in tab.erp.findChildren(QLabel)]
+    assert "The first 10 s are left out. The averages begin after that." in said
