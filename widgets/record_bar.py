@@ -40,6 +40,8 @@ class RecordBar(QWidget):
         self.clock = theme.plain_label("", "large")
         self.clock.setMinimumWidth(self.clock.fontMetrics().horizontalAdvance("0:00:00") * 16 // 10)
         self.button = theme.primary(theme.named(QPushButton(), "record"))
+        # A click leaves it no focus, or a stray Space would stop the recording.
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.button.clicked.connect(self.toggled)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -53,7 +53,7 @@ class SelfTestLog(QPlainTextEdit):
     """Runs the command in a process of its own, and shows what it prints."""
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, readOnly=True)
+        super().__init__(parent, readOnly=True, placeholderText="Testing. This takes up to a minute.")
         self.setWindowFlag(Qt.WindowType.Window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Self-test: running…")

@@ -134,6 +134,7 @@ class MainWindow(QMainWindow):
         _column(cards, [*panels, self.recording.card], 6).addStretch()
         _column(centre, [self.notices, self._stack], 0).setStretchFactor(self._stack, 1)
         scroll = QScrollArea(widgetResizable=True)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setWidget(cards)

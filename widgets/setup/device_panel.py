@@ -124,8 +124,9 @@ class DevicePanel(QFrame):
         off = status.is_off
         self.state.setText(f"{sign} {state}")
         theme.restyle(self.state, look=look)
-        for widget in (self.kind, self.address, self.find_button, self.settings_button):
+        for widget in (self.kind, self.address, self.settings_button):
             widget.setEnabled(off)
+        self.find_button.setEnabled(off and not (recording and self.scheme == "replay"))  # Browse is modal.
         self.channels_button.setEnabled(status.info is not None and not recording)
         self.connect_button.setText("Connect" if off else "Disconnect")
         self.connect_button.setEnabled(off or not recording)  # One slip must not cost half of a recording.

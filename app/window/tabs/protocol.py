@@ -135,6 +135,8 @@ class ProtocolTab(QStackedWidget):
         was_recording, self._recording = self._recording, status.state is RecordingState.RECORDING
         if self._recording and not was_recording:
             self._store_setup_times()
+        for button in (self.page.chooser.open_button, self.page.chooser.save_button):
+            button.setEnabled(not self._recording)  # Their dialogs would block Stop.
         channels = [channel for info in self._context.live_infos.values() for channel in info.channels]
         self.stopwatch.offer({slot: [c.label for c in channels if c.kind == slot] for slot in SLOTS})
         if self.page.isVisible():

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from app.protocols.library import load_protocol
 from app.window.bench.rescue import fault_message, offer_recovery
@@ -177,3 +178,13 @@ def test_settling_from_an_aborted_start_to_a_space_pressed_after_a_marker(user, 
     assert marker.text() == "a cough"
     user.wait(lambda: tab.conductor.status.begun)
     assert lifted == [True, False]
+
+
+def test_neither_a_stray_space_nor_a_file_dialog_gets_in_a_recordings_way(user, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: pytest.fail("It would block Stop."))
+    user.connect("dry")
+    user.record(seconds=0)
+    assert not user.window.recording.bar.button.focusPolicy() & Qt.FocusPolicy.ClickFocus
+    next(action for action in user.window.findChildren(QAction) if action.text() == "&Open…").trigger()
+    user.notice("File dialogs wait")
+    assert not user.window.tab("Protocol").page.chooser.open_button.isEnabled()
