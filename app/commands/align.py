@@ -19,6 +19,8 @@ from processing.errors import ParameterError
 from processing.plain import to_plain
 from processing.sheet import Grid, Number
 
+_VAGUE_DRIFT_PPM = 50  # As much as two crystals commonly differ.
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
@@ -52,13 +54,21 @@ def run(arguments: argparse.Namespace) -> None:
         from storage.session_file import update_session
 
         update_session(path, notes=session)
-    warnings = (*session.warnings, *alignment.warnings)
+    warnings = (*session.warnings, *alignment.warnings, *_drift_doubts(alignment))
     terminal.warn(warnings)
     if arguments.json:
         about = {"dry_stream": dry, "wet_stream": wet, "simulated": session.simulated, "warnings": warnings}
         terminal.print_json(to_plain(alignment) | about)
     else:
         _print(alignment, f"'{wet}' against '{dry}'" + f"\n{terminal.SIMULATED_NOTICE}" * session.simulated)
+
+
+def _drift_doubts(alignment: Alignment) -> list[str]:
+    """Said only here, where the drift is a result: it does an analysis of so short a stretch no harm."""
+    error_ppm = alignment.drift_uncertainty_ppm
+    if error_ppm is None or error_ppm < _VAGUE_DRIFT_PPM:
+        return []
+    return [f"The drift is known only to ±{error_ppm:.0f} ppm: it was measured over too short a time."]
 
 
 def _print(alignment: Alignment, title: str) -> None:

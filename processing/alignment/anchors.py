@@ -59,6 +59,7 @@ def align_anchors(basis: Basis, anchors: Anchors, prior: ClockMap | None, wet_du
         aligned_by(basis, clock),
         residual_ms=1e3 * residual_s,
         uncertainty_ms=2e3 * math.hypot(offset_error_s, drift_error_s, anchors.wander_s(clock)),
+        drift_uncertainty_ppm=2e6 * clock.slope_error,
         unsure_s=tuple(anchors.bare_segments(wet_duration_s)),
     )
     return replace(alignment, warnings=_doubts(alignment, wanders=anchors.wander_s(clock) > 0))

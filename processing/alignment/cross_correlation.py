@@ -90,9 +90,10 @@ def _spectrum(signal: Signal, start_s: float, frequencies_hz: Samples) -> np.nda
     late_s, first = float(stream.time_s(first)) - start_s, first + stream.info.delay_samples
     spectrum = np.zeros(len(frequencies_hz), complex)
     if abs(late_s) <= 1 / stream.rate_hz and stream.unbroken(first, first + length + 1):
-        # Differences have no offset or drift to leak into the band. Each stands half a sample late.
-        steps = np.diff(signal.read(first, first + length + 1))
-        if np.isfinite(steps).all():
+        values = signal.read(first, first + length + 1)
+        if np.isfinite(values).all():
+            # Differences have no offset or drift to leak into the band. Each stands half a sample late.
+            steps = np.diff(values)
             bins = np.rint(frequencies_hz * _WINDOW_S).astype(int)
             bins = bins[bins < length // 2]
             spectrum[: len(bins)] = np.fft.rfft(steps * np.hanning(length))[bins]

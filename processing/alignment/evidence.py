@@ -9,8 +9,8 @@ from processing.alignment.anchors import Anchors, align_anchors
 from processing.alignment.clock_map import ClockMap, restarts_s
 from processing.alignment.cross_correlation import correlation_anchors, neighbouring_signals
 from processing.alignment.host_clock import fit_host_clock
-from processing.alignment.matching import Matches, match_triggers
-from processing.alignment.onsets import onsets_s
+from processing.alignment.matching import Matches, match_by_code, match_triggers
+from processing.alignment.onsets import onsets_by_code, onsets_s
 from processing.alignment.result import Alignment, Basis, aligned_by
 from processing.session import Session
 from processing.stream import Kind, Samples, Stream
@@ -104,7 +104,13 @@ def _is_identity(clock: ClockMap) -> bool:
 
 def _match(session: Session, dry: Stream, wet: Stream, hint: ClockMap | None) -> Matches:
     tolerance_s = 1 / dry.rate_hz + 1 / wet.rate_hz + _TRIGGER_JITTER_S
-    return match_triggers(onsets_s(session, dry), onsets_s(session, wet), tolerance_s, hint)
+    matches = match_triggers(onsets_s(session, dry), onsets_s(session, wet), tolerance_s, hint)
+    if len(matches.wet_s) or not matches.ambiguous:
+        return matches
+    return (
+        match_by_code(onsets_by_code(session, dry), onsets_by_code(session, wet), tolerance_s, hint)
+        or matches
+    )
 
 
 def _by_hand(

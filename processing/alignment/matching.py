@@ -24,6 +24,7 @@ _FALSE_MATCH_ODDS = 1e-3
 _CLEAR_LEAD = 20  # Triggers that only the best offset explains; missed ones cannot fake so many.
 _LONGEST_PATTERN = 16
 _EVEN_SHARE = 0.3
+_CODE_SHARE = 0.8  # Of a code's triggers; far more than an unrelated order of stimuli puts in place.
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,27 @@ def match_triggers(
     times = np.concatenate(pieces)
     order = np.argsort(times[:, 1])
     return Matches(times[order, 0], times[order, 1], piece[order], ambiguous)
+
+
+def match_by_code(
+    dry_s: dict[str, Samples], wet_s: dict[str, Samples], tolerance_s: float, hint: ClockMap | None = None
+) -> Matches | None:
+    """Evenly spaced stimuli still come in an irregular order, so those of one code may match by themselves.
+
+    The second commonest code is taken: the commonest can fill nearly every place.
+    """
+    codes = sorted(dry_s.keys() & wet_s.keys(), key=lambda code: (len(wet_s[code]), code))
+    if len(codes) < 2:
+        return None
+    dry, wet = dry_s[codes[-2]], wet_s[codes[-2]]
+    matches = match_triggers(dry, wet, tolerance_s, hint)
+    if not len(matches.wet_s):
+        return None
+    offered = min(
+        np.count_nonzero((times_s >= matched_s.min()) & (times_s <= matched_s.max()))
+        for times_s, matched_s in ((dry, matches.dry_s), (wet, matches.wet_s))
+    )
+    return matches if len(matches.wet_s) >= _CODE_SHARE * offered else None
 
 
 def _debounced(times_s: Samples, tolerance_s: float) -> Samples:

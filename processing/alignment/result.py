@@ -39,6 +39,8 @@ class Alignment:
     basis: Basis = Basis.NONE
     uncertainty_ms: float | None = None
     """Two standard errors of the fit where it is worst; None where it cannot be known."""
+    drift_uncertainty_ppm: float | None = None
+    """Two standard errors. A short recording aligns well, yet says little about the drift."""
     segments: tuple[Segment, ...] = ()
     unsure_s: tuple[tuple[float, float], ...] = ()
     """Stretches of wet time whose offset is not known."""

@@ -22,6 +22,12 @@ def test_the_printed_keys_give_dry_time_from_wet(wetdry, path):
     assert "triggers" in wetdry("align", path).out
 
 
+def test_a_drift_from_too_short_a_time_comes_with_a_warning(wetdry, path, tmp_path):
+    write_session(tmp_path / "short.h5", two_amplifiers(DRY, WET, 25, jittered_s(25)))
+    assert "drift is known only" in wetdry("align", tmp_path / "short.h5", "--json").json["warnings"][0]
+    assert wetdry("align", path, "--json").json["warnings"] == []
+
+
 def test_an_offset_by_hand_is_kept_only_if_saved_and_can_be_forgotten(wetdry, path):
     samples = read_session(path).stream("wet").data[:]
     assert wetdry("align", path, "--offset", "-2.5", "--json").json["offset_s"] == -2.5

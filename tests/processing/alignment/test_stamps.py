@@ -62,6 +62,14 @@ def test_the_signals_take_out_the_latency_that_time_stamps_hide():
     assert "true lag" in found.warnings[0]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_window_with_infinite_samples_is_passed_over():
+    scalp = brain(120)
+    scalp[100_000:100_200] = np.inf
+    found = align(without_triggers(scalp, brain(120)), "dry", "wet")
+    assert found.basis == "cross-correlation" and errors_ms(vars(found), DRY, WET, [0, 117]).max() < 1
+
+
 def test_unrelated_signals_refine_nothing():
     found = align(without_triggers(brain(120), brain(120, seed=1)), "dry", "wet")
     assert (found.basis, found.uncertainty_ms) == ("timestamps", None)

@@ -146,3 +146,35 @@ def test_fault_14_streams_with_next_to_no_samples_are_refused_politely(count):
     found = aligned(Session(tuple(streams)))
     assert (found.basis, found.offset_s) == ("none", None)
     assert "Nothing shows" in found.warnings[0]
+
+
+def flashes(name, clock, codes):
+    """A flash every 175 ms from 15 s, each pulse with its code."""
+    times_s = 15 + 0.175 * np.arange(len(codes))
+    stream = record(name, clock, times_s[-1] + 5, times_s)
+    flash = np.searchsorted(times_s, clock.true_s(np.arange(stream.sample_count) / clock.rate_hz) + 0.05) - 1
+    return replace(stream, trigger=stream.trigger * codes[flash])
+
+
+def speller_codes(seed, share):
+    return np.where(np.random.default_rng(seed).random(600) < share, 3, 5)
+
+
+@pytest.mark.parametrize("share", [1 / 6, 0.5])
+def test_evenly_spaced_flashes_are_matched_by_the_order_of_their_codes(share):
+    codes = speller_codes(0, share)
+    found = aligned(Session((flashes("dry", DRY, codes), flashes("wet", WET, codes))))
+    assert found.basis == "triggers" and errors_ms(vars(found), DRY, WET, [0, 110]).max() < 2
+
+
+@pytest.mark.parametrize("share", [1 / 6, 0.5])
+def test_flashes_in_another_order_are_not_matched(share):
+    dry = flashes("dry", DRY, speller_codes(0, share))
+    for seed in range(1, 11):
+        assert aligned(Session((dry, flashes("wet", WET, speller_codes(seed, share))))).basis == "none"
+
+
+def test_a_short_recording_says_how_little_it_shows_of_the_drift():
+    found = [aligned(two_amplifiers(DRY, WET, 30, jittered_s(30, seed))) for seed in range(40)]
+    assert sum(abs(x.drift_ppm - WET.ppm) <= x.drift_uncertainty_ppm for x in found) >= 35
+    assert min(x.drift_uncertainty_ppm for x in found) > 50
