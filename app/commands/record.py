@@ -11,6 +11,7 @@ examples:
 
 import argparse
 import math
+from pathlib import Path
 
 from app.recording.headless import Order, record
 from app.terminal import SIMULATED_NOTICE, add_json_flag, add_output_flags, number, print_json, say, warn
@@ -20,7 +21,7 @@ from processing.channels.pairs import PAIR_FORM, parse_pair
 from processing.errors import ParameterError
 from processing.session import Details
 from processing.status import SLOTS
-from storage.files import check_writable
+from storage.files import check_not_an_input, check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -83,8 +84,9 @@ def _order(arguments: argparse.Namespace) -> Order:
         raise ParameterError("Name a device with --dry or --wet. To try WetDry, give --dry sim --wet sim.")
     if arguments.seconds is not None and not 0 < arguments.seconds < math.inf:
         raise ParameterError("--seconds must be more than 0. Leave it out to record until Ctrl+C.")
-    for address in devices.values():
-        split_address(address)
+    addresses = [split_address(address) for address in devices.values()]
+    replayed = [Path(target).expanduser() for scheme, target, _ in addresses if scheme == "replay"]
+    check_not_an_input(arguments.output, replayed)
     for slot in SLOTS:
         if marks[slot] and slot not in devices:
             raise ParameterError(f"--{slot}-channels marks the channels of --{slot}, which is not given.")

@@ -91,6 +91,7 @@ def test_fault_20_accented_cyrillic_and_cjk_names_reach_the_disk(wetdry, tmp_pat
         ("export eeg.csv --format csv -o .", "being read"),
         ("import eeg.csv -o eeg.csv", "being read"),
         ("analyze spectrum eeg.csv --table session.h5", ".csv"),
+        ("record --dry replay:session.h5 --seconds 1 -o session.h5", "being read"),
         ("study . --table session.h5", ".csv"),
     ],
 )
