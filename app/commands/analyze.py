@@ -3,7 +3,7 @@
 examples:
   wetdry analyze erp session.h5
   wetdry analyze erp --dry headset.csv --wet gtec.csv --json
-  wetdry analyze erp session.h5 --method visual-erp --event flash --pair O2=O2,O2
+  wetdry analyze erp visual.h5 --method visual-erp --event flash --pair O2=O2,O2
   wetdry analyze spectrum session.h5 --band ssvep --frequency 8 --figure spectra.pdf
   wetdry analyze settling --parameters
 """

@@ -6,7 +6,7 @@ with the same parameters and pairs.
 examples:
   wetdry report session.h5 -o report.pdf
   wetdry report --dry headset.csv --wet gtec.csv -o report.html
-  wetdry report session.h5 --method visual-erp --pair O2=O2,O2 -o report.pdf
+  wetdry report visual.h5 --method visual-erp --pair O2=O2,O2 -o visual.pdf
   wetdry report pilot --margin auditory-erp.snr=3 -o study.pdf
 """
 

@@ -3,10 +3,10 @@
 Margins and exclusions belong in the folder's study.toml, where the window and the report find them too.
 
 examples:
+  wetdry study pilot --simulate 8
   wetdry study pilot
-  wetdry study pilot --margin auditory-erp.snr=3 --exclude "s03.h5=fell asleep" --json
-  wetdry study pilot --method visual-erp --pair O2=O2,O2 --table values.csv
-  wetdry study trial --simulate 8
+  wetdry study pilot --margin auditory-erp.snr=3 --exclude "sim-03.h5=fell asleep" --json
+  wetdry study pilot --method auditory-erp --pair "F3=F3,(F1+F5)/2" --table values.csv
 """
 
 import argparse

@@ -28,9 +28,10 @@ def stream_for(session: Session, source: Source) -> Stream:
     if len(found) == 1:
         return found[0]
     names = tuple(stream.name for stream in streams)
+    cause = f"{len(found) or 'no'} streams are named like '{wanted}', so " if wanted else ""
     raise NeedsOptions(
-        f"{source.path.name}: say which stream is the {source.kind} system (--{source.kind}-stream NAME). "
-        f"It has: {', '.join(names)}.",
+        f"{source.path.name}: {cause}say which stream is the {source.kind} system "
+        f"(--{source.kind}-stream NAME). It has: {', '.join(names)}.",
         "stream",
         names,
     )

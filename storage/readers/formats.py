@@ -166,7 +166,7 @@ def _check_microvolts(reading: Reading, session: Session) -> None:
         if 0 < spread < _LEAST_EEG_UV / 4 or spread > _MOST_EEG_UV:
             reading.warn(f"its channels vary by {spread:.2g} µV, which EEG does not. The unit may be wrong.")
     if reading.unit_assumed:
-        reading.warn("the file states no unit, so microvolts were assumed. If that is wrong, give --unit.")
+        reading.warn("the file states no unit, so microvolts were assumed. If wrong, give the unit (--unit).")
 
 
 def _spread(stream: Stream) -> float:

@@ -171,3 +171,17 @@ def test_a_real_headset_that_was_already_on_is_settled_from_the_start(wetdry, da
     sides = {pair["name"]: pair["dry"] for pair in result["pairs"]}
     assert [sides[site]["settling_s"] for site in ("O1", "O2", "F3", "Cz")] == [0, 0, 0, 0]
     assert any("the tail is 21 s, not 50 s" in warning for warning in result["warnings"])
+
+
+def test_an_r_above_its_estimated_ceiling_is_explained(wetdry, data):
+    files = ("--dry", data / "wetdry" / "vep_dry.mat", "--wet", data / "wetdry" / "vep_wet.mat")
+    lacking = ("--rate", "250", "--labels", "Fp1,Fp2,C3,C4,Cz,Pz,O1,O2", "--unit", "uV")
+    method = ("--method", "visual-erp", "--pair", "O2=O2,O2")
+    answer = wetdry("analyze", "erp", *files, *lacking, *method, "--json").json
+    assert answer["pairs"][0]["r_ceiling"] < 0.64 and answer["pairs"][0]["r"] == pytest.approx(0.69, abs=0.01)
+    assert any(warning.startswith("O2: r passes its estimated ceiling") for warning in answer["warnings"])
+
+
+def test_a_settling_warning_about_many_electrodes_names_a_few(wetdry, data):
+    outcome = wetdry("analyze", "settling", data / "alpha" / "physionet_64ch_eyes_closed.edf")
+    assert " more: " in outcome.err and max(map(len, outcome.err.splitlines())) < 250

@@ -21,6 +21,7 @@ from processing.stream import Samples
 LEAST_SAMPLES = 5
 LEAST_RELIABILITY = 0.2
 """Below this, a reliability is mostly its own error, and so would a ceiling be."""
+_CEILING_SLACK = 0.05
 
 
 def compare(
@@ -45,6 +46,7 @@ def compare(
         result = _with_trials_needed(_with_certainty(result, dry, wet, both))
         if result.r_ceiling is None and min(len(dry.epochs), len(wet.epochs)) >= LEAST_TRIALS:
             remarks.append(f"no ceiling on r, because a reliability is under {LEAST_RELIABILITY:g}.")
+        remarks += _ceiling_remarks(result)
     return result, remarks
 
 
@@ -88,6 +90,15 @@ def _remarks(role: Role, erp: Erp, method: ErpMethod) -> list[str]:
         elif peak.at_edge and peak.clear:
             remarks.append(f"the {role} {name} lies at the edge of {window}; the true peak may be outside.")
     return remarks
+
+
+def _ceiling_remarks(pair: ErpPair) -> list[str]:
+    from_response = (pair.r or 0.0) - (pair.r_from_shared_noise or 0.0)
+    if pair.r_ceiling is None or from_response <= pair.r_ceiling + _CEILING_SLACK:
+        return []
+    return [
+        "r passes its estimated ceiling, so chance has raised r or lowered a reliability. See r's interval."
+    ]
 
 
 def _r(first: Trials | None, second: Trials | None) -> float | None:

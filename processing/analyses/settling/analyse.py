@@ -57,7 +57,8 @@ def analyse(
         results.append(SettlingPair(pair.name, **sides))
     total = sum(len(pair.sides) for pair in results)
     for remark, names in subjects.items():
-        warnings.append(f"{'Every signal' if len(names) == total > 1 else ', '.join(names)}: {remark}.")
+        everywhere = len(names) == total > 1
+        warnings += [f"{name}: {remark}." for name in (["Every signal"] if everywhere else names)]
     if unmarked := [f"'{name}'" for name, stretch in stretches.items() if not stretch.from_placement]:
         warnings.append(
             f"No placement is marked in {' or '.join(unmarked)}, so time runs from the start of what was "

@@ -29,5 +29,8 @@ def read(reading: Reading) -> Session:
     if options.encoding or (layout.code_page_guessed and not all(map(str.isascii, texts))):
         reading.lack("encoding")
         if not options.encoding:
-            reading.warn("its text was read as Western European. If labels look wrong, give --encoding.")
+            reading.warn(
+                "its text was read as Western European. "
+                "If labels look wrong, give its code page (--encoding)."
+            )
     return session

@@ -194,7 +194,9 @@ def _rate_hz(
     if stated_hz is None and reading.options.rate_hz is None and pace.step < 20 and abs(pace.step - 1) > 0.01:
         reading.lack("rate_hz")
         rate_hz = pace.rate_hz(1e-3, host_clock=False)
-        reading.warn(f"its times have no unit, and were taken as ms: {rate_hz:g} Hz. If wrong, give --rate.")
+        reading.warn(
+            f"its times have no unit, and were taken as ms: {rate_hz:g} Hz. If wrong, give the rate (--rate)."
+        )
         return rate_hz
     rate_hz = stated_hz or reading.given_rate_hz(
         f"its time column advances by {pace.step:.4g}, in no stated unit"

@@ -108,7 +108,7 @@ def _read_gusbamp(layout: Layout, reading: Reading) -> Skimmed:
         reading.lack("rate_hz", "labels", "unit")
         reading.warn(
             f"only its 17 columns suggest a g.USBamp at {rate_hz:g} Hz with a trigger column. "
-            "If it is something else, give --rate and --labels."
+            "If it is something else, give its rate and labels (--rate, --labels)."
         )
     return Skimmed(builder.finish(rate_hz, device="g.USBamp"), columns.channels, taken)
 
