@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
@@ -34,6 +35,7 @@ class MethodPanel(QFrame):
         self.form.setAutoFillBackground(False)
         scroll = theme.named(QScrollArea(widgetResizable=True), "clear")
         scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setWidget(self.form)
         self.reset = theme.button("Reset", "Back to the method's own parameters")
         self.save_method = theme.button("Save method…", "Keeps these parameters as a preset of the lab's")

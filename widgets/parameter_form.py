@@ -79,7 +79,7 @@ class ParameterForm(QWidget):
             self._form.removeRow(0)
         self._type = settings_type
         self.fields = {spec.key: Field(spec) for spec in specs(settings_type)}
-        previous: QWidget = self
+        previous: QWidget = self._more  # It holds the form's place in the tab order, and goes last below.
         for field in self.fields.values():
             unit = field.spec.unit if field.spec.unit != "file" else ""
             label = theme.plain_label(field.spec.title + (f" ({unit})" if unit else ""), wrap=True)
@@ -88,7 +88,8 @@ class ParameterForm(QWidget):
             field.edited.connect(self._check)
             field.entered.connect(self._hide_sliders)
             self.setTabOrder(previous, field.editor)
-            previous = field.editor
+            self.setTabOrder(field.editor, field.button)
+            previous = field.button
         self.setTabOrder(previous, self._more)
         self._more.setVisible(any(field.spec.advanced for field in self.fields.values()))
         self._show_rows()
@@ -133,10 +134,10 @@ class Field(QWidget):
         self.editor = self._make_editor()
         self.editor.setAccessibleName(spec.title)
         self.setToolTip(theme.plain_tip(f"{spec.help}\n{spec.key}: {spec.allowed}".strip()))
-        self._button = QToolButton()
-        self._button.setText("…")
-        self._button.setVisible(spec.unit == "file")
-        self._button.clicked.connect(self._browse if spec.unit == "file" else self._offer)
+        self.button = QToolButton()
+        self.button.setText("…")
+        self.button.setVisible(spec.unit == "file")
+        self.button.clicked.connect(self._browse if spec.unit == "file" else self._offer)
         self._offered: list[str] = []
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(-SLIDER_STEPS, SLIDER_STEPS)
@@ -146,7 +147,7 @@ class Field(QWidget):
         row = QHBoxLayout()
         row.setSpacing(2)
         row.addWidget(self.editor, 1)
-        row.addWidget(self._button)
+        row.addWidget(self.button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -172,8 +173,8 @@ class Field(QWidget):
     def suggest(self, values: list[str]) -> None:
         if self.spec.is_list:
             self._offered = values
-            self._button.setToolTip("Choose from those in this session")
-            self._button.setVisible(bool(values))
+            self.button.setToolTip("Choose from those in this session")
+            self.button.setVisible(bool(values))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn:
@@ -256,4 +257,4 @@ class Field(QWidget):
             action.setChecked(value in chosen)
             toggled = [x for x in chosen if x != value] if value in chosen else [*chosen, value]
             action.triggered.connect(lambda _=False, values=toggled: self._enter(to_text(values)))
-        menu.popup(self._button.mapToGlobal(self._button.rect().bottomLeft()))
+        menu.popup(self.button.mapToGlobal(self.button.rect().bottomLeft()))

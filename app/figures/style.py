@@ -8,11 +8,12 @@ from typing import Any
 import matplotlib as mpl
 
 from app.figures.lettering import MAIN_FAMILY, Lettering
-from processing.sheet import Curve
+from processing.sheet import Curve, Role
 from resources import ROLE_COLOURS, SERIES_COLOURS
 
 SIMULATED_MARK = "SIMULATED DATA: no person was recorded"
 POINTS_PER_INCH = 72
+_GREY_BAR = "#B4B8BE"  # A darker one hides the half of its whisker that lies in it.
 TICK_SIZE, LABEL_SIZE, TITLE_SIZE = 6.5, 7.0, 7.5
 INK, MUTED, RULE, SIMULATED_COLOUR = "#1B1F24", "#5C646F", "#CFD3D9", "#7444B8"
 
@@ -52,6 +53,8 @@ def printing() -> Iterator[Lettering]:
 
 
 def curve_colour(curve: Curve) -> str:
+    if curve.style == "bars" and curve.role is Role.NEUTRAL and curve.series is None:
+        return _GREY_BAR
     if curve.series is None:
         return ROLE_COLOURS[curve.role]
     return SERIES_COLOURS[curve.series % len(SERIES_COLOURS)]

@@ -3,6 +3,7 @@ import pyqtgraph as pg
 import pytest
 from PySide6.QtGui import QColor, QPalette
 
+from app.figures import style as print_style
 from processing.head_maps import head_map_pages
 from processing.sheet import Axis, Curve, Grid, HeadMap, Measure, Number, Page, Plot, Role, Sheet, gathered
 from tests.pages import every_feature
@@ -110,3 +111,9 @@ def test_a_table_follows_a_change_of_colours(qtbot, monkeypatch):
     monkeypatch.setattr(theme, "colour", lambda role: QColor("cyan"))
     view.setPalette(QPalette(QColor("black")))
     assert view.item(0, 0).foreground().color() == QColor("cyan")
+
+
+def test_a_grey_bar_is_pale_enough_for_its_whisker_on_screen_and_in_print(qtbot):
+    bar = Curve(np.zeros(1), np.ones(1), style="bars")
+    (item,) = shown(qtbot, Plot("", Axis(""), Axis(""), (bar,))).plotItem.items
+    assert item.opts["brush"].alphaF() < 0.5 < QColor(print_style.curve_colour(bar)).lightnessF()

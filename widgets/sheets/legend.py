@@ -10,7 +10,7 @@ from PySide6.QtGui import QFontMetrics, QPainter
 
 from processing.sheet import Curve, Role
 from widgets import theme
-from widgets.sheets.pens import curve_colour, line_pen, marker
+from widgets.sheets.pens import bar_colour, line_pen, marker
 
 _SAMPLE_PX, _SPACE_PX, _BETWEEN_PX = 18, 4, 14
 _INDENT_PX = 22  # Clear of a long title on the y axis.
@@ -58,7 +58,7 @@ def _paint_sample(painter: QPainter, middle: QPointF, curve: Curve) -> None:
     painter.save()
     painter.translate(middle)
     if curve.style == "bars":
-        painter.fillRect(QRectF(-7, -4, 14, 8), curve_colour(curve))
+        painter.fillRect(QRectF(-7, -4, 14, 8), bar_colour(curve))
     elif curve.style == "points":
         drawSymbol(painter, **marker(curve))
     else:

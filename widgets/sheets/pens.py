@@ -23,6 +23,12 @@ def curve_colour(curve: Curve) -> QColor:
     return QColor(resources.SERIES_COLOURS[curve.series % len(resources.SERIES_COLOURS)])
 
 
+def bar_colour(curve: Curve) -> QColor:
+    """A grey bar is pale, or it would hide the half of its whisker that lies in it."""
+    is_grey = curve.role is Role.NEUTRAL and curve.series is None
+    return theme.faded(curve_colour(curve), 0.4 if is_grey else 1)
+
+
 def line_pen(curve: Curve, *, thin: bool = False) -> QPen:
     faint = curve.style == "faint"
     scale = QGuiApplication.primaryScreen().devicePixelRatio()  # These pens count the screen's own pixels.

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGraphicsView
 from processing.sheet import Axis, Curve, Guide, Image, Mark, Plot, Role, place_bars
 from widgets import theme
 from widgets.sheets.legend import Legend
-from widgets.sheets.pens import DIVERGING, VIRIDIS, colour_limits, curve_colour, line_pen, marker
+from widgets.sheets.pens import DIVERGING, VIRIDIS, bar_colour, colour_limits, curve_colour, line_pen, marker
 
 # Qt strokes a smooth or wide line slowly, so long signals get a plain thin one.
 MOST_SMOOTH_POINTS = 2500
@@ -116,7 +116,9 @@ class PlotView(pg.PlotWidget):
             return
         if curve.style == "bars":
             x, width = place_bars(curve, [other for other in self._plot.curves if other.style == "bars"])
-            item = pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=shade, pen=shade)
+            item = pg.BarGraphItem(
+                x=x, height=np.nan_to_num(y), width=width, brush=bar_colour(curve), pen=shade
+            )
         elif curve.style == "points":
             known = np.isfinite(x + y)
             item = pg.ScatterPlotItem(x[known], y[known], **marker(curve))

@@ -1,11 +1,12 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import h5py
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QFocusEvent
-from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QToolButton
 
 from processing.channels.pairs import Pair
 from processing.plain import to_plain
@@ -180,3 +181,16 @@ def test_leaving_a_number_moves_no_tick_box_from_under_the_mouse(user, erp_file)
     assert fields["reject_uv"].slider.isVisible()
     QApplication.sendEvent(fields["stimulus_delay_ms"].editor, QFocusEvent(QEvent.Type.FocusIn))
     assert not fields["reject_uv"].slider.isVisible()
+
+
+def test_the_tab_key_goes_down_the_panel_in_the_order_of_the_eye(user, erp_file):
+    tab = user.open(erp_file)
+    user.result()
+    widget, places = tab.panel.methods, []
+    while widget is not tab.panel.report:
+        if widget.isVisible() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
+            places.append(widget.mapTo(tab, widget.rect().center()))
+        widget = widget.nextInFocusChain()
+    chooser = tab.panel.form.fields["events"].findChild(QToolButton)
+    assert chooser.mapTo(tab, chooser.rect().center()) in places
+    assert all(later.y() >= earlier.y() - 2 for earlier, later in pairwise(places))
