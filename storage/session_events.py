@@ -1,5 +1,6 @@
 """A session's events, as columns: a day's recording has thousands, which JSON would be slow to read."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,7 +29,7 @@ def read_events(group: h5py.Group) -> tuple[Event, ...]:
         _decoded(_column(group, "label", "S")),
         _column(group, "code", "i").tolist(),
         [name or None for name in _decoded(_column(group, "stream", "S"))],
-        np.where(np.isfinite(planned_s), planned_s.astype(object), None).tolist(),
+        [time_s if math.isfinite(time_s) else None for time_s in planned_s.tolist()],
     )
     return tuple(Event(*row) for row in zip(*columns, strict=True))
 
