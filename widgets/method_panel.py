@@ -78,7 +78,9 @@ class MethodPanel(QFrame):
     def show_pairs(self, pairs: Sequence[Pair]) -> None:
         names = ", ".join(pair.name[:24] for pair in pairs[:_MOST_NAMES])
         more = len(pairs) - _MOST_NAMES
-        self._pairs.setText(f"{names} and {more} more" if more > 0 else names or "Every electrode")
+        self._pairs.setText(f"{names} and {more} more" if more > 0 else names)
+        for widget in (self._pairs, self.pairs_button):  # Some analyses take no pairs.
+            widget.setVisible(bool(pairs))
 
     def allow_saving(self, allowed: bool) -> None:
         for button in (self.save_figure, self.save_table, self.save_result):
