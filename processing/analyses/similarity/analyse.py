@@ -27,6 +27,7 @@ from processing.stream import Samples
 _LEAST_EFFECTIVE_SAMPLES = 5
 _SAMPLES_A_CYCLE = 3  # Of the band's upper edge: enough for sums of products, and quicker than all.
 _SCATTER_POINTS = 600
+_MOST_WIDENING = 4.0  # Few chunks alone widen an interval up to about 2.5 times.
 
 
 @dataclass(frozen=True)
@@ -118,8 +119,20 @@ def _pair(
     if (samples := effective_samples(kept[0], kept[1], thinned.rate_hz)) < _LEAST_EFFECTIVE_SAMPLES:
         reader.warn([pair.name], "the signals repeat themselves, so they are too few samples for a t-test.")
         return result, thinned
+    if _rests_on_few_stretches(result.r_interval, samples):
+        reader.warn(
+            [pair.name], "no t-test, because a few large stretches decide r. Cut the artifacts first."
+        )
+        return result, thinned
     t, p = t_test(moments.r, samples)
     return replace(result, t=t, degrees_of_freedom=samples - 2, p=p), thinned
+
+
+def _rests_on_few_stretches(interval: Interval | None, samples: float) -> bool:
+    """The t-test assumes a steady variance. A far wider interval around zero shows otherwise."""
+    if interval is None or not interval[0] < 0 < interval[1]:
+        return False
+    return interval[1] - interval[0] > _MOST_WIDENING * 2 * 1.96 / math.sqrt(samples)
 
 
 def _side(trace: Trace | None) -> Side:

@@ -93,7 +93,7 @@ class Reader:
     def need_both(self, pairs: Sequence[Pair]) -> None:
         for pair in pairs:
             if not (pair.dry and pair.wet):
-                self.warn([pair.name], "a comparison needs two signals. Give a pair as NAME=DRY,WET.")
+                self.warn([pair.name], "a comparison needs two signals. Give the pair a dry and a wet one.")
 
     def warn_of_artifacts(self, who: Iterable[str], figure: str, given: str, without: str) -> None:
         self.warn(

@@ -210,3 +210,10 @@ def test_one_signal_alone_has_its_amplitude_but_no_r():
     pair = result.pairs[0]
     assert (pair.r, pair.wet, pair.dry.rms_uv) == (None, None, pytest.approx(20 / 2**0.5, rel=0.005))
     assert warns(result, "needs two signals")
+
+
+def test_one_shared_jolt_does_not_make_unrelated_signals_pass_the_t_test():
+    jolt = np.where(np.abs(times_s(60) - 30) < 0.4, 8 * noise(7), 0)
+    result = run(one_amplifier(noise(1) + jolt, noise(2) + jolt), "similarity")
+    assert result.pairs[0].r > 0.2 and result.pairs[0].p is None
+    assert any("no t-test" in warning for warning in result.warnings)
