@@ -71,7 +71,7 @@ def analyse(
 ) -> SpectrogramResult:
     reader = Reader(session, method.artifacts)
     part = one_part(reader.timeline, method)
-    part = Part(WHOLE) if part.without else part  # Walking is worth seeing too.
+    part = Part(WHOLE) if part.without else part  # Walking and settling are worth seeing too.
     results = [_pair(reader, pair, part, method, share) for pair, share in shared_by(pairs, progress)]
     return make_result("spectrogram", session, method, results, reader.warnings)
 

@@ -10,12 +10,15 @@ from processing.continuous.method import Choosing, Range, Timing
 from processing.continuous.reading.masks import merged
 from processing.errors import AnalysisError
 from processing.onsets import describe_markers, find_onsets, unknown_labels
+from processing.protocols.labels import PLACEMENT
 from processing.session import Session, Span
 from processing.stream import Samples, Stream
 
 EYES_OPEN = "eyes-open"
 EYES_CLOSED = "eyes-closed"
 WHOLE = "whole recording"
+AROUND_PLACEMENT_S = (-15.0, 60.0)
+"""While a headset is lifted, put back and settles."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ def is_walking(block: Span) -> bool:
 
 
 def choose_parts(timeline: Timeline, method: Timing, usual: Sequence[str] = ()) -> list[Part]:
-    """What the method names; else the `usual` blocks that there are; else all but the walking."""
+    """What the method names; else the `usual` blocks that there are; else all that is at rest."""
     session = timeline.session
     if isinstance(method, Choosing) and method.events:
         if method.blocks:
@@ -102,8 +105,19 @@ def last_of(part: Part, seconds: float) -> Part:
 def _unlabelled(session: Session, method: Timing) -> Part:
     if method.span_s:
         return Part(f"{method.span_s[0]:g}–{method.span_s[1]:g} s", span_s=method.span_s)
-    walks = tuple(filter(is_walking, session.blocks()))
-    return Part("all but walking" if walks else WHOLE, without=walks)
+    before_s, after_s = AROUND_PLACEMENT_S
+    left_out = {
+        "walking": list(filter(is_walking, session.blocks())),
+        "placement": [
+            Span(event.time_s + before_s, event.time_s + after_s, "", stream=event.stream)
+            for event in session.events
+            if event.label == PLACEMENT
+        ],
+    }
+    names = " and ".join(name for name, spans in left_out.items() if spans)
+    return Part(
+        f"all but {names}" if names else WHOLE, without=(*left_out["walking"], *left_out["placement"])
+    )
 
 
 def _after_events(timeline: Timeline, method: Choosing) -> Part:

@@ -5,7 +5,7 @@ import pytest
 
 from processing.continuous.artifacts import Limits, propose
 from processing.head_maps import head_map_pages
-from processing.session import Span, SpanKind
+from processing.session import Event, Span, SpanKind
 from processing.sheet import Measure
 from tests.processing.continuous.scenes import blinks, neighbours, noise, one_amplifier, run, times_s
 
@@ -55,3 +55,11 @@ def test_a_head_map_puts_dry_and_wet_on_one_scale_and_leaves_bipolar_pairs_out()
     assert dry.values == {"O1": 1, "Cz": 2, "T3": 3, "Fp2": 0}
     assert dry.scale.limits == wet.scale.limits == (0, 6)
     assert head_map_pages(measures[-3:]) == ()
+
+
+def test_the_placing_of_a_headset_is_left_out_where_no_block_is_chosen():
+    dry, wet = neighbours(130)
+    dry += 50 * noise(7, 130) * (times_s(130) < 40)
+    session = one_amplifier(dry, wet, events=(Event(5.0, "placement"),))
+    assert run(session, "quality").pairs[0].r == pytest.approx(0.8, abs=0.03)
+    assert run(replace(session, events=()), "quality").pairs[0].r < 0.3
