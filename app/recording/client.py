@@ -157,11 +157,11 @@ class Recorder:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         # Not a daemon, which would be killed in mid-save. It ends by itself when the pipe closes.
-        self._process = context.Process(target=self._serve, args=(theirs,), name="recorder")
+        process = context.Process(target=self._serve, args=(theirs,), name="recorder")
         with _interrupts_ignored():
-            self._process.start()
+            process.start()
         theirs.close()
-        self._mailbox = Mailbox(ours)
+        self._process, self._mailbox = process, Mailbox(ours)
         atexit.register(self.shutdown)
         for request in self._standing.values():
             self._mailbox.send(request)

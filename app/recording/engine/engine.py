@@ -90,8 +90,7 @@ class Engine:
                     slot.watch(now_s)
             with self._surviving("aligning the clocks"):
                 self._align(now_s)
-            with self._surviving("reporting"):
-                self._send(self._status(now_s))
+            self._report(now_s)
 
     def connect(
         self, slot: str, address: str, settings: Mapping[str, Any], montage: Sequence[Channel]
@@ -152,7 +151,7 @@ class Engine:
             self._recording.join(slot, now_s)
         self._told_time_up, self._sleep = False, None
         self._stepped_s = self._clock() + self._power.slept_s()
-        self._send(self._status(now_s))  # If this process dies now, the window knows where the journal is.
+        self._report(now_s)  # If this process dies now, the window knows where the journal is.
         self._power.keep_awake(True)
         log.info("Recording to %s", path)
 
@@ -236,7 +235,7 @@ class Engine:
             return
         if (outcome := recording.disk.outcome) is not None:
             self._recording = None
-            self._send(self._status(now_s))  # Whoever hears of the outcome finds the recorder idle.
+            self._report(now_s)  # Whoever hears of the outcome finds the recorder idle.
             for notice in outcome:
                 log.info("%s", notice)
                 self._send(notice)
@@ -247,7 +246,7 @@ class Engine:
                 recording.close(now_s, keep=True)
             elif not self._told_time_up and recording.time_is_up(slots, now_s):
                 self._told_time_up = True
-                self._send(self._status(now_s))
+                self._report(now_s)
                 self._send(TimeUp())
 
     def _notice_sleep(self, recording: Recording, now_s: float) -> None:
@@ -263,6 +262,11 @@ class Engine:
             self._alignment.update(dry.pulses, wet.pulses, wet.arrivals.lag_s - dry.arrivals.lag_s, now_s)
         else:
             self._alignment = LiveAlignment()
+
+    def _report(self, now_s: float) -> None:
+        """A fault here must not hold back the notice that follows, for which someone may be waiting."""
+        with self._surviving("reporting"):
+            self._send(self._status(now_s))
 
     def _status(self, now_s: float) -> RecorderStatus:
         devices = {name: slot.status(now_s) for name, slot in self._slots.items()}

@@ -164,13 +164,13 @@ def test_an_impedance_check_before_record_is_stored_with_its_time(rig):
     assert history.times_s == pytest.approx([-9.5])
 
 
-def test_a_check_that_pauses_the_data_is_a_gap_and_no_alarm(rig):
+def test_a_check_that_pauses_the_data_is_a_gap_and_no_failure(rig):
     rig.connect("wet")
     rig.record()
     rig.run(1)
     rig.ask("check_impedance", slot="wet", on=True)
     rig.run(12, 0.1)
-    assert not rig.alarms and rig.status.devices["wet"].checking_impedance
+    assert list(rig.alarms) == ["wet-check"] and rig.status.devices["wet"].checking_impedance
     rig.ask("check_impedance", slot="wet", on=False)
     rig.run(2)
     assert rig.status.devices["wet"].lost_samples == 0
@@ -278,3 +278,12 @@ def test_the_check_before_record_names_devices_contact_battery_and_space(rig, mo
         "about 10 minutes",
     ):
         assert words in problems()
+
+
+def test_a_fault_in_the_status_does_not_hold_back_the_news_that_it_is_saved(rig, monkeypatch):
+    rig.connect()
+    rig.record()
+    rig.run(1)
+    monkeypatch.setattr(rig.engine, "_status", lambda now_s: 1 / 0)
+    rig.stop()
+    assert rig.path in [getattr(notice, "path", None) for notice in rig.notices]

@@ -153,3 +153,11 @@ def test_fault_8_the_inhibitor_lives_only_while_it_is_wanted(monkeypatch, tmp_pa
     mains.keep_awake(False)
     wait_until(lambda: not held.exists())
     assert mains.slept_s() == 0
+
+
+def test_a_process_that_cannot_start_gives_its_own_error_and_leaves_nothing_to_shut_down():
+    recorder = Recorder(serve=lambda connection: None)
+    with pytest.raises(Exception, match=r"pickle|local object"):
+        recorder.connect("dry", "sim")
+    recorder.shutdown()
+    assert recorder.process_id is None
