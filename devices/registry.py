@@ -51,8 +51,9 @@ def split_address(address: str) -> tuple[str, str, dict[str, str]]:
 
 
 def join_address(scheme: str, target: str) -> str:
-    if not target:
-        return scheme
+    """A `target` that is already a whole address, as the manual writes them, stays as it is."""
+    if not target or target.lower().startswith(f"{scheme}:"):
+        return target or scheme
     return f"{scheme}://{target}" if scheme in _WITH_SLASHES else f"{scheme}:{target}"
 
 

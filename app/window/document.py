@@ -52,7 +52,7 @@ class Document(QObject):
             return self.path.name
         sources = self.session.sources if self.session else ()
         if len(sources) > 2:
-            return f"{sources[0].name} and {len(sources) - 1} more"
+            return f"{sources[0].name} + {len(sources) - 1} more"
         return " + ".join(source.name for source in sources) or ("Unsaved session" if self.session else "")
 
     def open(self, session: Session | None, path: Path | None = None) -> None:

@@ -45,7 +45,7 @@ class ReplayDriver(Driver):
 
     def open(self) -> StreamInfo:
         if not self.target:
-            raise DeviceError("No file was named to replay. Write replay:FILE.")
+            raise DeviceError("No file was named to replay. Choose one, or write replay:FILE.")
         self._path = Path(self.target).expanduser()
         try:
             session = self._read_file(self._path)

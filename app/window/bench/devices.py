@@ -14,7 +14,7 @@ from processing.contact.limits import ContactLimits
 from processing.errors import WetDryError
 from processing.parameters import build
 from processing.plain import to_plain
-from processing.status import SLOTS, RecorderStatus, RecordingState
+from processing.status import SLOTS, DeviceState, RecorderStatus, RecordingState
 from processing.stream import Channel
 from widgets.dialogs import FormDialog
 from widgets.setup.channels_dialog import ChannelsDialog
@@ -63,6 +63,8 @@ class DeviceControl(QObject):
         return self._context.status.devices[self._slot].is_off
 
     def choose(self, choice: DeviceChoice) -> None:
+        if self._context.status.devices[self._slot].state is DeviceState.FAILED:
+            self._context.recorder.disconnect(self._slot)  # The failure shown was another amplifier's.
         self._remember(choice)
         self._show_choice()
 

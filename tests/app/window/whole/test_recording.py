@@ -72,14 +72,17 @@ def test_the_next_start_offers_to_recover(user, home):
     assert [path.suffix for path in (home / "recordings").iterdir()] == [".h5"]
 
 
-def test_a_refused_connection_is_explained_in_its_panel(user):
+@pytest.mark.parametrize("prefix", ["", "dsi-streamer://"])
+def test_a_refused_connection_is_explained_in_its_panel(user, prefix):
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
-        panel = user.choose_device("dry", "dsi-streamer", f"127.0.0.1:{unheard.getsockname()[1]}")
+        panel = user.choose_device("dry", "dsi-streamer", f"{prefix}127.0.0.1:{unheard.getsockname()[1]}")
         user.click(panel.connect_button)
         user.wait(lambda: user.status.devices["dry"].state is DeviceState.FAILED)
-    assert "DSI-Streamer" in panel.message.text()
+    assert "DSI-Streamer at 127.0.0.1:" in panel.message.text()
     assert panel.connect_button.text() == "Connect" and not user.window.recording.bar.button.isEnabled()
+    user.choose_device("dry", "sim")
+    user.wait(panel.message.isHidden)
 
 
 @pytest.mark.parametrize("same_amplifier", [True, False])
