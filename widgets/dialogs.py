@@ -1,12 +1,11 @@
 """Small dialogs. None is modal, so that Stop and the markers stay within reach while recording."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
 
 from processing.errors import WetDryError
 from widgets import theme
@@ -88,16 +87,3 @@ class FormDialog(ValueDialog):
 
     def value(self) -> Any:
         return self.form.value()
-
-
-def ask_where_to_save(parent: QWidget, title: str, suggested: Path, filters: str) -> Path | None:
-    """The dialog asks before it replaces a file, so the caller may. `filters` is like `PDF (*.pdf);;...`."""
-    name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggested), filters)
-    if not name:
-        return None
-    path = Path(name)
-    if path.suffix and f"*{path.suffix.lower()}" in filters:
-        return path
-    completed = path.with_name(path.name + (chosen or filters).partition("*")[2].partition(")")[0])
-    # The user was not asked about the completed name.
-    return ask_where_to_save(parent, title, completed, filters) if completed.exists() else completed

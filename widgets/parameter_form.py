@@ -8,7 +8,6 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -22,6 +21,7 @@ from PySide6.QtWidgets import (
 from processing.errors import ParameterError
 from processing.parameters import NONE_WORD, Spec, build, specs, to_text
 from widgets import theme
+from widgets.file_dialogs import ask_for_file
 
 SLIDER_STEPS = 20  # each way, from a quarter of the value to four times it
 
@@ -242,9 +242,8 @@ class Field(QWidget):
             self._enter(to_text(value))
 
     def _browse(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, self.spec.title, self.typed())
-        if path:
-            self._enter(path)
+        if path := ask_for_file(self, self.spec.title, self.typed()):
+            self._enter(str(path))
 
     def _offer(self) -> None:
         chosen = (

@@ -94,6 +94,12 @@ class MainWindow(QMainWindow):
         else:
             self.files.open(paths)
 
+    def may_be_blocked(self) -> bool:
+        """Asked by every file dialog. One would stand between the user and Stop."""
+        if self.recording.busy:
+            self.context.notify("File dialogs wait until the recording has been saved.")
+        return not self.recording.busy
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()

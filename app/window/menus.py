@@ -28,24 +28,19 @@ def add_menus(window: "MainWindow") -> None:
 def _file_menu(window: "MainWindow", menu: QMenu) -> None:
     files, document = window.files, window.context.document
 
-    def add_modal(title: str, act: Callable[[], object], key: str = "") -> QAction:
-        """A file dialog would block Stop and the markers."""
-        refuse = partial(window.context.notify, "File dialogs wait until the recording has been saved.")
-        return _add(menu, title, lambda: refuse() if window.recording.busy else act(), key)
-
-    add_modal("&Open…", files.ask_to_open, "Ctrl+O")
+    _add(menu, "&Open…", files.ask_to_open, "Ctrl+O")
     menu.addMenu(files.recent_menu)
-    add_modal("&Import dry and wet files…", files.ask_to_import, "Ctrl+Shift+O")
-    add_modal("&Fit impedance spectra…", _late(window, "files.impedance_files", "impedance_dialog"))
+    _add(menu, "&Import dry and wet files…", files.ask_to_import, "Ctrl+Shift+O")
+    _add(menu, "&Fit impedance spectra…", _late(window, "files.impedance_files", "impedance_dialog"))
     menu.addSeparator()
     for_session = [
-        add_modal("&Save session as…", files.save_as, "Ctrl+S"),
+        _add(menu, "&Save session as…", files.save_as, "Ctrl+S"),
         _add(menu, "Session &details…", files.edit_details),
-        add_modal("&Export…", _late(window, "files.exporting", "export_dialog"), "Ctrl+E"),
-        add_modal("Re&port…", _late(window, "files.exporting", "report_dialog"), "Ctrl+P"),
+        _add(menu, "&Export…", _late(window, "files.exporting", "export_dialog"), "Ctrl+E"),
+        _add(menu, "Re&port…", _late(window, "files.exporting", "report_dialog"), "Ctrl+P"),
     ]
     menu.addSeparator()
-    add_modal("Recordings fo&lder…", files.choose_recordings_folder)
+    _add(menu, "Recordings fo&lder…", files.choose_recordings_folder)
     _add(menu, "Sho&w recordings", lambda: files.show_folder(window.context.recordings_folder))
     _add(menu, "Show the lab's prese&ts", lambda: files.show_folder(settings_folder()))
     menu.addSeparator()

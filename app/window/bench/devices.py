@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog
 
 from app.window.context import Context
 from devices.driver import Found, NoSettings
@@ -17,6 +16,7 @@ from processing.plain import to_plain
 from processing.status import SLOTS, DeviceState, RecorderStatus, RecordingState
 from processing.stream import Channel
 from widgets.dialogs import FormDialog
+from widgets.file_dialogs import ask_for_file
 from widgets.setup.channels_dialog import ChannelsDialog
 from widgets.setup.device_panel import DevicePanel
 
@@ -160,8 +160,8 @@ class DeviceControl(QObject):
     def _find(self) -> None:
         scheme = self._choice.scheme
         if scheme == "replay":
-            name, _ = QFileDialog.getOpenFileName(self.panel, "A recording to replay", self.panel.target)
-            self.panel.address.setEditText(name or self.panel.target)
+            if path := ask_for_file(self.panel, "A recording to replay", self.panel.target):
+                self.panel.address.setEditText(str(path))
             return
         driver, settings = driver_class(scheme), self._settings()
         show = partial(self._show_found, scheme)

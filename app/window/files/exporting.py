@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialogButtonBox,
-    QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -24,7 +23,8 @@ from processing.progress import Progress
 from processing.session import Session
 from storage.exports import FORMATS, Exported, export_session
 from storage.files import safe_name
-from widgets.dialogs import ValueDialog, ask_where_to_save
+from widgets.dialogs import ValueDialog
+from widgets.file_dialogs import ask_for_folder, ask_where_to_save
 
 REPORT_FILTERS = "PDF (*.pdf);;Web page (*.html)"
 _WAIT_MS = 100
@@ -81,8 +81,8 @@ class ExportDialog(ValueDialog):
         )
 
     def _browse(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Export into", self.folder.text()):
-            self.folder.setText(folder)
+        if folder := ask_for_folder(self, "Export into", self.folder.text()):
+            self.folder.setText(str(folder))
 
 
 def export_dialog(context: Context, parent: QWidget) -> ExportDialog | None:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QFileDialog,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
@@ -22,6 +21,7 @@ from processing.progress import Progress, each
 from processing.sheet import Sheet
 from storage.readers.spectrum import read_spectrum
 from widgets import theme
+from widgets.file_dialogs import ask_for_files
 from widgets.sheets.sheet_view import SheetView
 
 _EMPTY = (
@@ -71,7 +71,7 @@ class SpectraWindow(QWidget):
         self._fit()
 
     def _ask(self) -> None:
-        self.add([Path(name) for name in QFileDialog.getOpenFileNames(self, "Impedance spectra")[0]])
+        self.add(ask_for_files(self, "Impedance spectra"))
 
     def _remove(self) -> None:
         row = self.names.currentRow()

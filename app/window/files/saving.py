@@ -15,7 +15,7 @@ from processing.sheet import Page, Sheet
 from storage.exports.tables import write_grids
 from storage.files import safe_name
 from storage.toml_file import write_toml
-from widgets.dialogs import ask_where_to_save
+from widgets.file_dialogs import ask_where_to_save
 
 FIGURE_FILTERS = "PNG image (*.png);;PDF (*.pdf);;SVG (*.svg)"
 

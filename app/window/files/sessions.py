@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from app.window.context import Context
 from processing.progress import Progress
 from processing.session import Details, Session
 from storage.files import safe_name
-from widgets.dialogs import ask_where_to_save
+from widgets.file_dialogs import ask_for_files, ask_for_folder, ask_where_to_save
 from widgets.setup.details import DetailsDialog
 
 MOST_RECENT = 10
@@ -58,8 +58,8 @@ class Files(QObject):
         folder = self.recent[0].parent if self.recent else self._context.recordings_folder
         title = "Open a session, a recording, or a dry and a wet file"
         filters = f"Sessions and recordings ({PATTERNS});;All files (*)"
-        if names := QFileDialog.getOpenFileNames(self._window, title, str(folder), filters)[0]:
-            self.open([Path(name) for name in names])
+        if paths := ask_for_files(self._window, title, folder, filters):
+            self.open(paths)
 
     def ask_to_import(self) -> None:
         from app.window.files.importing import import_dialog
@@ -99,10 +99,8 @@ class Files(QObject):
 
     def choose_recordings_folder(self) -> None:
         title = "Where new recordings are saved"
-        if name := QFileDialog.getExistingDirectory(
-            self._window, title, str(self._context.recordings_folder)
-        ):
-            self._context.settings.set("recordings_folder", name)
+        if folder := ask_for_folder(self._window, title, self._context.recordings_folder):
+            self._context.settings.set("recordings_folder", str(folder))
 
     def show_folder(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)

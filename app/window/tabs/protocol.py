@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QFileDialog, QStackedWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from app.folders import settings_folder
 from app.protocols.checks import Findings, check
@@ -24,7 +24,7 @@ from processing.protocols.run_status import RunStatus
 from processing.protocols.tone import CHIME_TONE
 from processing.session import SetupTime
 from processing.status import SLOTS, RecorderStatus, RecordingState
-from widgets.dialogs import ask_where_to_save
+from widgets.file_dialogs import ask_for_file, ask_where_to_save
 from widgets.protocol.operator_panel import OperatorPanel
 from widgets.protocol.start_page import StartPage
 from widgets.protocol.stopwatch_card import StopwatchCard
@@ -174,11 +174,8 @@ class ProtocolTab(QStackedWidget):
             self._context.notify(summary)
 
     def _ask_to_open(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(
-            self, "Open a protocol", str(settings_folder() / FAMILY), _FILES
-        )
-        if name:
-            self.open_protocol(Path(name))
+        if path := ask_for_file(self, "Open a protocol", settings_folder() / FAMILY, _FILES):
+            self.open_protocol(path)
 
     def _ask_to_save(self) -> None:
         folder = settings_folder() / FAMILY

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
 
 from app.report import report_study
 from app.study import run_study, simulate_study
@@ -21,6 +21,7 @@ from processing.study.layout import method_sheet, overview_sheet, tables
 from processing.study.study import Study
 from storage.files import safe_name
 from widgets import theme
+from widgets.file_dialogs import ask_for_folder
 from widgets.sheets.sheet_view import SheetView
 
 PANEL_WIDTH = 210
@@ -121,8 +122,8 @@ class StudyTab(QWidget):
 
     def _choose_folder(self) -> None:
         start = self._context.settings.get("study_folder", "") or str(self._context.recordings_folder)
-        if folder := QFileDialog.getExistingDirectory(self, "Open a folder of sessions", start):
-            self.open_folder(Path(folder))
+        if folder := ask_for_folder(self, "Open a folder of sessions", start):
+            self.open_folder(folder)
 
     def _refresh(self) -> None:
         if self.folder:

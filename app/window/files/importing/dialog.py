@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QFrame, QHBoxLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QFrame, QHBoxLayout, QScrollArea, QWidget
 
 from app.window.files.importing.attempt import Attempt
 from app.window.files.importing.card import FileCard
@@ -15,6 +15,7 @@ from processing.stream import Kind
 from storage.readers import PATTERNS, assemble
 from widgets import theme
 from widgets.dialogs import ValueDialog
+from widgets.file_dialogs import ask_for_files
 
 _CARD_WIDTH, _HEIGHT = 480, 560
 
@@ -69,8 +70,8 @@ class ImportDialog(ValueDialog):
     def _ask_for_files(self) -> None:
         folder = str(self.cards[-1].path.parent) if self.cards else ""
         filters = f"Recordings ({PATTERNS});;All files (*)"
-        for name in QFileDialog.getOpenFileNames(self, "Add recordings", folder, filters)[0]:
-            self.add_file(Path(name))
+        for path in ask_for_files(self, "Add recordings", folder, filters):
+            self.add_file(path)
         self._suggest_roles()
 
     def _suggest_roles(self) -> None:

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QComboBox,
-    QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -19,6 +18,7 @@ from processing.parameters import parse_number
 from storage.readers import ReadOptions
 from storage.readers.channels import UNITS
 from storage.readers.options import DECIMAL_MARKS, MARKER_TIMES
+from widgets.file_dialogs import ask_for_file
 
 _TITLES = {
     "variable": "Matrix",
@@ -105,8 +105,8 @@ class Questions(QWidget):
 
     def _with_browse_button(self, text: QLineEdit) -> QWidget:
         def browse() -> None:
-            if name := QFileDialog.getOpenFileName(self, "Choose the marker file", text.text())[0]:
-                text.setText(name)
+            if path := ask_for_file(self, "Choose the marker file", text.text()):
+                text.setText(str(path))
 
         row, button = QWidget(), QPushButton("Choose…", autoDefault=False)
         button.clicked.connect(browse)
