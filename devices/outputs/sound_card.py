@@ -91,10 +91,12 @@ def _library() -> Any:
         import sounddevice
     except OSError:
         raise DeviceError("There is no sound without PortAudio. On Linux, install libportaudio2.") from None
-    # PortAudio lists the cards only as it starts, and would miss one that was plugged in since.
+    # PortAudio lists the cards only as it starts, and would miss one that was plugged in since. The two
+    # calls that restart it are private; without them, such a card shows at WetDry's next start.
     try:
-        sounddevice._terminate()
-        sounddevice._initialize()
+        if hasattr(sounddevice, "_terminate") and hasattr(sounddevice, "_initialize"):
+            sounddevice._terminate()
+            sounddevice._initialize()
     except sounddevice.PortAudioError as error:
         raise DeviceError(f"The sound system does not start ({error}). Restart WetDry.") from None
     return sounddevice

@@ -1,11 +1,13 @@
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from devices.outputs.sound import Mixer
+from devices.outputs.sound_card import find_sound_outputs
 from processing.errors import ParameterError
 from processing.protocols.tone import Tone
 
@@ -76,3 +78,18 @@ for name in ["unplugged", find_sound_outputs()[0]]:
         pytest.skip("PortAudio is not installed")
     assert "'unplugged' is not there" in printed.stdout
     assert "'default (ALSA)' does not keep time" in printed.stdout
+
+
+@pytest.mark.parametrize("can_restart", [True, False])
+def test_cards_are_listed_with_or_without_sounddevices_private_restart(monkeypatch, can_restart):
+    cards = [{"name": "Built in", "index": 0, "hostapi": 0, "max_output_channels": 2}]
+    library = SimpleNamespace(
+        PortAudioError=RuntimeError,
+        query_hostapis=lambda: [{"name": "ALSA", "default_output_device": 0}],
+        query_devices=lambda: cards,
+    )
+    if can_restart:
+        library._terminate = lambda: None
+        library._initialize = lambda: cards.append(cards[0] | {"name": "USB", "index": 1})
+    monkeypatch.setitem(sys.modules, "sounddevice", library)
+    assert find_sound_outputs() == ["Built in (ALSA)", "USB (ALSA)"][: 1 + can_restart]
