@@ -5,6 +5,8 @@ python run.py test        run the tests; further words go to pytest
 python run.py COMMAND     any other wetdry command; with none, the window
 """
 
+from __future__ import annotations  # So that an old Python gets as far as the message about it.
+
 import hashlib
 import os
 import shutil
@@ -51,7 +53,7 @@ def main(words: list[str]) -> int:
         return 130
 
 
-def wait_through_interrupts(process: "subprocess.Popen[bytes]") -> int:
+def wait_through_interrupts(process: subprocess.Popen[bytes]) -> int:
     """Ctrl+C reaches WetDry too, which may have a recording to save before it ends."""
     while True:
         try:

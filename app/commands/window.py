@@ -9,7 +9,7 @@ from processing.errors import WetDryError
 
 def run(file: str | None) -> int:
     path = Path(file) if file else None
-    if not has_screen():
+    if not (has_screen() or os.environ.get("QT_QPA_PLATFORM")):
         raise WetDryError("There is no screen for the window. `wetdry --help` lists what works without one.")
     from app.window.application import run_window
 
@@ -17,7 +17,7 @@ def run(file: str | None) -> int:
 
 
 def has_screen() -> bool:
-    """False for Qt's own stand-ins too, on which a window would wait unseen for ever."""
+    """False for Qt's own stand-ins too, on which nobody would see a window."""
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     if platform.startswith(("offscreen", "minimal")):
         return False

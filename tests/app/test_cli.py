@@ -39,8 +39,10 @@ def test_a_mistyped_command_gets_a_suggestion(wetdry, rest):
     assert outcome.status == 2 and "`wetdry analyze`" in outcome.err
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the others always have a screen")
 def test_the_window_without_a_screen_says_so(wetdry, monkeypatch):
-    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
     outcome = wetdry()
     assert outcome.status == 2 and "no screen" in outcome.err
 
