@@ -34,6 +34,7 @@ from storage.session_writer import write_session
 LIMIT_S, CLASSIFIER_LIMIT_S = 2.0, 30.0
 LONGER, MOST_SLOWER = 10, 12.0
 WIDER, MOST_MORE_MEMORY = 4, 1.2
+NAMES_MIB = 0.1  # The names of all channels are read, which shows in an analysis that reads no samples.
 CHANGES: dict[str, dict[str, Any]] = {
     # These two would otherwise read only their own blocks, which is not their worst case.
     "correlation": {"span_s": [0, 1e6]},
@@ -140,7 +141,9 @@ def main() -> None:
             )
             speed.append(Row(kind, long_s, "s", limit=CLASSIFIER_LIMIT_S if kind == "classify" else LIMIT_S))
             growth.append(Row(kind, long_s, "s", short_s, None if quick else MOST_SLOWER))
-            memory.append(Row(kind, peak_mib(on_wide), "MiB", peak_mib(on_short), MOST_MORE_MEMORY))
+            wide_mib, plain_mib = peak_mib(on_wide), peak_mib(on_short)
+            limit = max(MOST_MORE_MEMORY, 1 + NAMES_MIB / plain_mib)
+            memory.append(Row(kind, wide_mib, "MiB", plain_mib, limit))
     print_rows(f"Each analysis of a simulated session of {minutes[1]:.0f} minutes", speed)
     print_rows(f"The same, against its own time for {minutes[0]:.1f} minutes", growth)
     print_rows(f"Its memory in a file of {WIDER} times the channels, against that without them", memory)

@@ -1,5 +1,6 @@
 """Gathers the licence of everything that the frozen program holds."""
 
+import csv
 import os
 import re
 import sys
@@ -21,7 +22,7 @@ source is at https://download.qt.io/official_releases/.
 
 def write_licences(bundled_files: Iterable[str], path: Path) -> None:
     bundled = {_normal(name) for name in bundled_files}
-    used = [d for d in distributions() if any(_normal(d.locate_file(f)) in bundled for f in d.files or ())]
+    used = [d for d in distributions() if not bundled.isdisjoint(map(_normal, _files(d).values()))]
     sections = {f"Python {sys.version.split()[0]}": _read(Path(sys.base_prefix) / "LICENSE.txt")}
     for distribution in sorted(used, key=lambda d: d.name.lower()):
         if distribution.name != "wetdry":
@@ -33,10 +34,11 @@ def write_licences(bundled_files: Iterable[str], path: Path) -> None:
 
 def _licence(distribution: Distribution) -> str:
     files = [
-        Path(str(file.locate()))
-        for file in distribution.files or ()
-        if _LICENCE_FILE.search(str(file)) and file.suffix not in (".py", ".pyc", ".pyi")
-        if "Commercial" not in file.name
+        path
+        for name, path in _files(distribution).items()
+        if _LICENCE_FILE.search(name)
+        and path.suffix not in (".py", ".pyc", ".pyi")
+        and "Commercial" not in name
     ]
     stated = distribution.metadata.get("License-Expression") or distribution.metadata.get("License") or ""
     classes = distribution.metadata.get_all("Classifier") or ()
@@ -44,6 +46,12 @@ def _licence(distribution: Distribution) -> str:
     if not (files or stated):
         raise ValueError(f"{distribution.name} states no licence, so it cannot be shipped.")
     return "\n\n".join([stated if len(stated) < 200 or not files else "", *map(_read, files)])
+
+
+def _files(distribution: Distribution) -> dict[str, Path]:
+    """`Distribution.files` would look at each of them on the disk, which takes minutes under Wine."""
+    rows = csv.reader((distribution.read_text("RECORD") or "").splitlines())
+    return {row[0]: Path(str(distribution.locate_file(row[0]))) for row in rows if row}
 
 
 def _read(path: Path) -> str:

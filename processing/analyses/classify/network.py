@@ -8,7 +8,7 @@ from processing.progress import Progress
 from processing.stream import Indices, Samples
 
 _FIRST_DAMPING = 10.0
-_MOST_DAMPING = 1e8
+_LEAST_DAMPING, _MOST_DAMPING = 1e-6, 1e8
 _DAMPING_STEP = 3.0
 
 
@@ -53,7 +53,7 @@ def train(
             progress(epoch / epochs)
             tried = slopes.step(errors(network), damping)
             if np.mean(errors(tried) ** 2) < error:
-                network, damping = tried, damping / _DAMPING_STEP
+                network, damping = tried, max(damping / _DAMPING_STEP, _LEAST_DAMPING)
                 break
             damping *= _DAMPING_STEP**2
     return network
@@ -87,8 +87,12 @@ class Slopes:
             blocks[output, :, output] += self._hidden @ self._hidden.T
 
     def step(self, errors: Samples, damping: float) -> Network:
-        damped = self._product + damping * np.eye(len(self._product))
-        shares = np.linalg.solve(damped, errors.T.ravel()).reshape(errors.T.shape)
+        from scipy.linalg import cho_factor, cho_solve
+
+        damped = self._product.copy().T  # It is symmetric, and LAPACK wants this order.
+        damped[np.diag_indices(len(damped))] += damping
+        factor = cho_factor(damped, lower=True, overwrite_a=True, check_finite=False)
+        shares = cho_solve(factor, errors.T.ravel(), check_finite=False).reshape(errors.T.shape)
         first = self._inputs.T @ np.einsum("ce,ceu->eu", shares, self._through)
         return Network(self._network.first + first, self._network.second + self._hidden.T @ shares.T)
 
