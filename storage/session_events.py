@@ -26,12 +26,14 @@ def read_events(group: h5py.Group) -> tuple[Event, ...]:
         raise ValueError("an event has no time")
     columns = (
         times_s.tolist(),
-        _decoded(_column(group, "label", "S")),
+        _decoded(_column(group, "label", "S"), empty=""),
         _column(group, "code", "i").tolist(),
-        [name or None for name in _decoded(_column(group, "stream", "S"))],
+        _decoded(_column(group, "stream", "S"), empty=None),
         [time_s if math.isfinite(time_s) else None for time_s in planned_s.tolist()],
     )
-    return tuple(Event(*row) for row in zip(*columns, strict=True))
+    if len(set(map(len, columns))) > 1:
+        raise ValueError("the events' columns differ in length")
+    return tuple(map(Event, *columns))
 
 
 def _column(group: h5py.Group, name: str, kind: str) -> Any:
@@ -47,7 +49,7 @@ def _encoded(texts: Sequence[str]) -> Any:
     return np.array(encoded, h5py.string_dtype(length=max(map(len, encoded), default=0) + 1))
 
 
-def _decoded(column: Any) -> list[str]:
+def _decoded(column: Any, *, empty: str | None) -> list[Any]:
     encoded = column.tolist()
-    texts = {text: text.decode(errors="surrogatepass") for text in set(encoded)}
-    return [texts[text] for text in encoded]
+    texts = {text: text.decode(errors="surrogatepass") or empty for text in set(encoded)}
+    return list(map(texts.get, encoded))

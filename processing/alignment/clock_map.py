@@ -66,7 +66,9 @@ def fit_clock_map(
     """
     prior = prior or ClockMap.line(0.0)
     segment = np.searchsorted(breaks_s, source_s, side="right")
-    filled, group, counts = np.unique(segment, return_inverse=True, return_counts=True)
+    sizes = np.bincount(segment)
+    filled = np.flatnonzero(sizes)
+    group, counts = (np.cumsum(sizes > 0) - 1)[segment], sizes[filled]
     source_mean, target_mean = (np.bincount(group, values) / counts for values in (source_s, target_s))
     x, y = source_s - source_mean[group], target_s - target_mean[group]
     spread = float(x @ x)

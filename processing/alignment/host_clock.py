@@ -3,11 +3,11 @@
 A sample can arrive late but never early, so the line is fitted to the earliest arrivals.
 """
 
+from functools import reduce
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.alignment.clock_map import ClockMap, fit_clock_map, restarts_s
 from processing.stream import Samples, Stream
@@ -75,12 +75,18 @@ def _jumps_s(own_s: Samples, lag_s: Samples) -> Samples:
         return np.empty(0)
     threshold_s = max(_LEAST_JUMP_S, 4 * float(np.median(np.abs(np.diff(lag_s)))))
     padding = np.full(_JUMP_STAMPS - 1, np.inf)
-    floors = sliding_window_view(np.concatenate([padding, lag_s, padding]), _JUMP_STAMPS).min(axis=1)
+    floors = _running(np.minimum, np.concatenate([padding, lag_s, padding]))
     # A morphological opening: delays too brief to be a jump are cut down to their neighbours' level.
     floors[: _JUMP_STAMPS - 1], floors[1 - _JUMP_STAMPS :] = floors[_JUMP_STAMPS - 1], floors[-_JUMP_STAMPS]
-    level_s = sliding_window_view(floors, _JUMP_STAMPS).max(axis=1)
+    level_s = _running(np.maximum, floors)
     after = np.flatnonzero(np.abs(np.diff(level_s)) > threshold_s) + 1
     return (own_s[after - 1] + own_s[after]) / 2
+
+
+def _running(extreme: np.ufunc, values: Samples) -> Samples:
+    """Over each run of `_JUMP_STAMPS`. Ten times faster than reducing along a sliding window's short axis."""
+    count = len(values) - _JUMP_STAMPS + 1
+    return reduce(extreme, (values[shift : shift + count] for shift in range(_JUMP_STAMPS)))
 
 
 def _envelope(lag_s: Samples) -> np.ndarray:

@@ -7,6 +7,7 @@ is tried again on its own, which finds the far side of a clock jump.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,11 +44,15 @@ class _Triggers:
     wet_s: Samples
     tolerance_s: float
 
+    @cached_property
+    def _halfway_s(self) -> Samples:
+        return (self.dry_s[:-1] + self.dry_s[1:]) / 2
+
     def on(self, line: ClockMap, reach: slice = slice(None)) -> Indices:
         """Rows of (dry index, wet index) that a line brings together."""
         wet = np.arange(len(self.wet_s))[reach]
         expected_s = line(self.wet_s[wet])
-        dry = np.searchsorted((self.dry_s[:-1] + self.dry_s[1:]) / 2, expected_s)
+        dry = np.searchsorted(self._halfway_s, expected_s)
         rows = np.column_stack([dry, wet])[np.abs(self.dry_s[dry] - expected_s) <= self.tolerance_s]
         return rows[np.diff(rows[:, 0], prepend=-1) > 0]
 
@@ -192,6 +197,8 @@ def _has_rival(triggers: _Triggers, rows: Indices, hint: ClockMap | None) -> boo
     astray_s = float(np.median(line(wet_s) - hint(wet_s))) if hint else 0.0
     for order in range(1, min(_LONGEST_PATTERN, len(rows) - 1) + 1):
         period_s = float(np.median(wet_s[order:] - wet_s[:-order]))
+        if hint and period_s > HINT_REACH_S + abs(astray_s):
+            break  # Longer patterns slip further still.
         for slip_s in (-period_s, period_s):
             if hint is None or abs(astray_s + slip_s) <= HINT_REACH_S:
                 rival = len(triggers.on(ClockMap.line(line.offsets_s[0] + slip_s, line.slope)))
