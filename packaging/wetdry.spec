@@ -32,7 +32,8 @@ UNUSED_MODULES = [
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtTest", "pyqtgraph.examples"),
 ]
 UNUSED_FILES = re.compile(
-    r"opengl32sw|Qt6(Network|Pdf|Qml|Quick|VirtualKeyboard)|PySide6/translations|asio|sample_data"
+    r"opengl32sw|Qt6(Network|Pdf|Qml|Quick|VirtualKeyboard)|PySide6/translations|sample_data"
+    r"|portaudio(32bit|arm64|.*asio|\.dylib)"
     r"|plugins/(generic|networkinformation|platforminputcontexts|styles|tls)|qdirect2d"
     r"|imageformats/q(gif|icns|jpeg|pdf|tga|tiff|wbmp|webp)|PIL/_(avif|webp)"
     r"|mne/(data/(fsaverage|helmets)|icons|report)"
