@@ -36,7 +36,7 @@ UNUSED_FILES = re.compile(
     r"|portaudio(32bit|arm64|.*asio|\.dylib)"
     r"|plugins/(generic|networkinformation|platforminputcontexts|styles|tls)|qdirect2d"
     r"|imageformats/q(gif|icns|jpeg|pdf|tga|tiff|wbmp|webp)|PIL/_(avif|webp)"
-    r"|mne/(data/(fsaverage|helmets)|icons|report)"
+    r"|mne/(data/(fsaverage/.*(head|skull)|helmets)|icons|report)"
     r"|^(icuuc|ucrtbase)\.dll|^api-ms-win-"  # Windows has its own, and Wine's must never ship.
 )
 

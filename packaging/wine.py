@@ -46,6 +46,8 @@ def need_tools_and_screen() -> None:
         sys.exit(f"First: apt-get install --no-install-recommends {' '.join(missing)}")
     if not os.environ.get("WETDRY_OWN_SCREEN"):
         os.environ["WETDRY_OWN_SCREEN"] = "1"
+        # Each file call goes to Wine's server and back, which is several times quicker on one core.
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
         screen = ["-a", "-s", "-screen 0 1366x768x24"]
         sys.exit(subprocess.call(["xvfb-run", *screen, sys.executable, *sys.argv]))
 
