@@ -1,6 +1,8 @@
 """The `wetdry` command. Only the chosen command's module is imported, so that each starts quickly."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -35,6 +37,9 @@ INTERRUPTED = 130
 
 def main(words: Sequence[str] | None = None) -> int:
     _tolerate_any_console()
+    if words is None:  # The process is ours. Collecting garbage would take a tenth of a short command's time.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     try:
         return _run(list(sys.argv[1:] if words is None else words))
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.

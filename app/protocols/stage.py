@@ -29,6 +29,7 @@ from widgets.protocol.monitors import named_monitors
 from widgets.protocol.subject_window import SubjectWindow
 
 TICK_S = 0.004
+WATCHFUL_S = 0.02  # A sleep can end milliseconds late, so none is taken this close to a pulse.
 STATUS_INTERVAL_S = 0.1
 FAREWELL_S = 0.6  # Lets the last samples reach the recorder before a recording is stopped.
 TRIAL_FRAMES = 30
@@ -205,7 +206,8 @@ class Stage:
         if self._runner.animated and not self._frames_locked:
             # The margin keeps a sleep that ended a little early from yielding two frames for one.
             time.sleep(math.ceil(now_s * self._refresh_hz + 0.1) / self._refresh_hz - now_s)
-        elif pulse_s is not None and pulse_s - now_s < 2 * TICK_S:
-            time.sleep(max(pulse_s - now_s, 1e-5))
+        elif pulse_s is not None and pulse_s - now_s < WATCHFUL_S:
+            while host_clock() < pulse_s:
+                time.sleep(0)  # Lets the sound card's thread run.
         elif not self._runner.animated:
             time.sleep(TICK_S)

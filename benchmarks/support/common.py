@@ -73,8 +73,10 @@ def run_python(*words: object) -> Usage:
     """The cost of a whole Python process, as in `run_python("-m", "app", "--help")`. Not on Windows."""
     _compile_once()
     command = [sys.executable, "-S", "-c", _WATCHER, sys.executable, *map(str, words)]
-    printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    output, _, figures = printed.rpartition("\n")
+    ran = subprocess.run(command, capture_output=True, text=True, check=False)
+    if ran.returncode:
+        sys.exit(ran.stderr)
+    output, _, figures = ran.stdout.rpartition("\n")
     wall_s, cpu_s, peak_mib = map(float, figures.split())
     return Usage(wall_s, cpu_s, peak_mib, output)
 

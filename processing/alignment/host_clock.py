@@ -4,7 +4,6 @@ A sample can arrive late but never early, so the line is fitted to the earliest 
 """
 
 from functools import reduce
-from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -93,4 +92,5 @@ def _envelope(lag_s: Samples) -> np.ndarray:
     """The index of the least lag in each stretch."""
     stretches = int(np.clip(len(lag_s) // _ENVELOPE_STAMPS, 1, _ENVELOPE_POINTS))
     edges = np.linspace(0, len(lag_s), stretches + 1).astype(int)
-    return np.array([start + np.argmin(lag_s[start:stop]) for start, stop in pairwise(edges)])
+    rows = np.minimum(edges[:-1, np.newaxis] + np.arange(np.diff(edges).max()), edges[1:, np.newaxis] - 1)
+    return edges[:-1] + lag_s[rows].argmin(axis=1)

@@ -75,13 +75,15 @@ def cut_trials(
     centres = zeros[whole] - start
     epochs = _windows(filtered, centres, own)
     baselines = _baselines(epochs, own, method)
-    epochs -= baselines
+    if method.baseline_ms:
+        epochs -= baselines
+    low, high = epochs.min(axis=1), epochs.max(axis=1)
     faults = {
-        Fate.INCOMPLETE: ~np.isfinite(epochs).all(axis=1),
+        Fate.INCOMPLETE: ~(np.isfinite(low) & np.isfinite(high)),
         Fate.ARTIFACT: _marked(timeline, stream, stimuli[whole] + own.first, stimuli[whole] + own.stop),
         Fate.FLAT: _lifeless(signal, raw, centres, own)
         | stuck(signal, channels, centres + own.first, centres + own.stop),
-        Fate.TOO_LARGE: _too_large(epochs, method),
+        Fate.TOO_LARGE: _too_large(low, high, method),
     }
     fates[whole] = np.select(list(faults.values()), list(faults), Fate.KEPT)
     kept = fates[whole] == Fate.KEPT
@@ -121,11 +123,11 @@ def _lifeless(signal: Signal, raw: Samples, centres: Indices, axis: TimeAxis) ->
     """A high-pass turns a railed stretch into silence, which would pass the limit and thin the average."""
     least = FLAT_UV if signal.stream.info.channels[signal.columns[0]].unit == MICROVOLTS else 0.0
     flat = np.ptp(_windows(raw, centres, axis), axis=1) <= least
-    return flat | (_windows(railed(signal, raw), centres, axis).mean(axis=1) > _MOST_RAILED_SHARE)
+    at_rail = railed(signal, raw)
+    return flat | (at_rail.any() and _windows(at_rail, centres, axis).mean(axis=1) > _MOST_RAILED_SHARE)
 
 
-def _too_large(epochs: Samples, method: EpochMethod) -> NDArray[np.bool_]:
-    low, high = epochs.min(axis=1), epochs.max(axis=1)
+def _too_large(low: Samples, high: Samples, method: EpochMethod) -> NDArray[np.bool_]:
     size = np.maximum(-low, high) if method.reject_by == "magnitude" else high - low
     return size > (method.reject_uv or np.inf)
 

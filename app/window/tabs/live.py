@@ -23,7 +23,7 @@ from widgets.traces.controls import LIVE_SPANS_S, DisplayControls
 from widgets.traces.panel import TracePanel
 from widgets.traces.view import TraceView
 
-FRAME_MS = 16
+FRAME_MS = 14  # A little under a sixtieth of a second, which leaves room for the odd slow frame.
 BEHIND_S = 0.3
 """Samples come in bursts. Drawn this much later, they reach the right edge evenly."""
 _KEPT_MARKERS = 512
