@@ -18,7 +18,9 @@ BENCHMARKS = (
     "importing",
     "report",
     "frozen_window",
+    "kills",
     "trigger_lateness",
+    "streaming",
 )
 
 flags = ["--quick"] * is_quick(__doc__)
