@@ -14,9 +14,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import wine
-
 import build
+import wine
 
 TRIAL = build.WORK / "trial"
 FOLDER = "C:\\WetDry"  # Wine ignores a /D= with a space in it.
