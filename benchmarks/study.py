@@ -49,7 +49,7 @@ def measure(sessions: Path, fif: Path, repeats: int) -> list[Row]:
 
 
 def main() -> None:
-    count, repeats = (3, 1) if is_quick(__doc__) else (30, 3)
+    count, repeats = (3, 1) if is_quick(__doc__) else (30, 9)
     with tempfile.TemporaryDirectory() as folder:
         print_rows("A study", measure(*write_study(Path(folder), count), repeats))
 

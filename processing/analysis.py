@@ -78,6 +78,8 @@ class Analysis(Generic[MethodT, PairT]):
     analyse: Callable[[Session, Sequence[Pair], MethodT, Progress], Result[MethodT, PairT]]
     lay_out: Callable[[Result[MethodT, PairT]], Sheet]
     default_pairs: Callable[[Session], Sequence[Pair]] = session_pairs
+    lay_out_for_study: Callable[[Result[MethodT, PairT]], Sheet] | None = None
+    """Only the main figure, the measures and the methods paragraph, where the rest is slow to make."""
 
     def sheet(self, result: Result[MethodT, PairT]) -> Sheet:
         return replace(self.lay_out(result), warnings=gathered(result.warnings), simulated=result.simulated)

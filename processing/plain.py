@@ -18,6 +18,8 @@ def for_plots(default: Any = None) -> Any:
 
 def to_plain(value: Any) -> Any:
     """With None for NaN and infinity, which JSON lacks."""
+    if isinstance(value, float):  # First, as nearly all values are.
+        return float(value) if math.isfinite(value) else None
     if is_dataclass(value):
         kept = (entry.name for entry in fields(value) if not entry.metadata.get("for_plots"))
         return {name: to_plain(getattr(value, name)) for name in kept}
@@ -29,7 +31,7 @@ def to_plain(value: Any) -> Any:
         return {str(key): to_plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return value
 
 
 def from_plain(hint: Any, value: Any) -> Any:

@@ -90,7 +90,8 @@ class Analyser:
             title = preset.title
             pairs = [] if name in SET_UP_METHODS else [parse_pair(text) for text in self._plan.pairs]
             result = run_preset(session, preset, pairs)
-            return outcome_of(preset.name, title, result, preset.analysis.sheet(result))
+            lay_out = preset.analysis.lay_out_for_study or preset.analysis.lay_out
+            return outcome_of(preset.name, title, result, lay_out(result))
         except (WetDryError, OSError) as error:
             return Exclusion(file, str(error), title)
         except Exception as error:

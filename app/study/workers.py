@@ -32,7 +32,7 @@ def shared_map(
             own = waiting.popleft()
             # Two each, so that none idles while this process is busy with its own.
             with suppress(BrokenExecutor, OSError):
-                while sum(not future.done() for future in sent.values()) < min(2 * helpers, len(waiting)):
+                while waiting and sum(not future.done() for future in sent.values()) < 2 * helpers:
                     sent[waiting[0]] = pool.submit(work, jobs[waiting[0]])
                     waiting.popleft()
             results[own] = work(jobs[own])

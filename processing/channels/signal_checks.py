@@ -48,16 +48,21 @@ def stuck(
     watched = [index for index, label in enumerate(signal.labels) if site_key(label) != reference]
     if len(signal.columns) < 2 or not len(channels):
         return np.zeros(len(starts), bool)
-    rows = np.linspace(starts, stops - 1, _PROBES_IN_A_RUN).astype(int)
-    probes = channels[np.clip(rows, 0, len(channels) - 1)][:, :, watched]
-    return (probes == probes[0]).all(axis=0).any(axis=1)
+    rows = np.clip(np.linspace(starts, stops - 1, _PROBES_IN_A_RUN).astype(int), 0, len(channels) - 1)
+    # Two probes clear nearly every run, which spares fetching the others from all over the recording.
+    still = (channels[rows[0]] == channels[rows[1]])[:, watched].any(axis=1)
+    probes = channels[rows[:, still]][:, :, watched]
+    still[still] = (probes == probes[0]).all(axis=0).any(axis=1)
+    return still
 
 
 def railed(signal: Signal, values: Samples) -> NDArray[np.bool_]:
     """The samples at the amplifier's limit, or held at the signal's own greatest or least value."""
-    extreme = (values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))
     held = np.zeros(len(values), bool)
-    held[2:] = extreme[2:] & (values[2:] == values[1:-1]) & (values[2:] == values[:-2])
+    repeats = values[1:] == values[:-1]
+    held[2:] = repeats[1:] & repeats[:-1]
+    if held.any():
+        held &= ((values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))) & (values != 0)
     if (limit := signal.stream.info.range_uv) and len(signal.columns) == 1:
-        held |= np.abs(values) >= 0.999 * limit * abs(signal.weights[0])
-    return held & (values != 0)
+        held |= (np.abs(values) >= 0.999 * limit * abs(signal.weights[0])) & (values != 0)
+    return held

@@ -4,6 +4,7 @@ Importing scipy's takes a sixth of the time of a whole study. The tests hold the
 """
 
 import math
+from functools import lru_cache
 
 _PRECISION = 1e-13
 _MOST_STEPS = 2000
@@ -20,6 +21,7 @@ def t_quantile(share: float, freedom: float) -> float:
     return math.sqrt(f_quantile(2 * share - 1, 1, freedom))
 
 
+@lru_cache  # A study's figures mostly have the same number of subjects.
 def f_quantile(share: float, upper_freedom: float, lower_freedom: float) -> float:
     """Solves for the complement, which keeps its digits where F is huge."""
     rest = _beta_quantile(1 - share, lower_freedom / 2, upper_freedom / 2)

@@ -9,7 +9,7 @@ from processing.errors import ReadError
 from processing.impedance.cole import Spectrum
 from processing.stream import Samples
 from storage.files import check_readable
-from storage.text import read_number_rows
+from storage.text.small_table import read_number_rows
 
 MOST_POINTS = 20_000
 

@@ -2,7 +2,7 @@
 
 from processing.analyses.erp.analyse import analyse
 from processing.analyses.erp.method import ErpMethod
-from processing.analyses.erp.sheet import lay_out
+from processing.analyses.erp.sheet import lay_out, lay_out_for_study
 from processing.analysis import Analysis
 
 ANALYSIS = Analysis(
@@ -12,4 +12,5 @@ ANALYSIS = Analysis(
     "auditory-erp",
     analyse,
     lay_out,
+    lay_out_for_study=lay_out_for_study,
 )

@@ -15,16 +15,19 @@ MOST_IMAGE_ROWS = 200
 _SMOOTHED_TRIALS = 10
 
 
-def pages(result: ErpResult) -> tuple[Page, ...]:
+def averages_page(result: ErpResult) -> Page:
     method = result.parameters
     span = f"{range_text(method.correlate_ms)} ms" if method.correlate_ms else "the whole epoch"
     compared = any(pair.r is not None for pair in result.pairs)
-    averages = Page(
+    return Page(
         "Averages",
         on_one_scale([plot for pair in result.pairs if (plot := average_plot(pair, method)).curves]),
         caption="Averaged responses, shaded by one standard error to either side."
         + f" r is Pearson's, between the dry and the wet average over {span}." * compared,
     )
+
+
+def pages(result: ErpResult) -> tuple[Page, ...]:
     images = Page(
         "Single trials",
         tuple(plot for pair in result.pairs for plot in _image_plots(pair)),
@@ -38,7 +41,7 @@ def pages(result: ErpResult) -> tuple[Page, ...]:
         "share background EEG, so their r starts high. For recordings made apart, a line shows the ceiling "
         "that the two reliabilities set.",
     )
-    return tuple(page for page in (averages, images, growth) if page.plots)
+    return tuple(page for page in (averages_page(result), images, growth) if page.plots)
 
 
 def average_plot(pair: ErpPair, method: ErpMethod) -> Plot:

@@ -1,29 +1,31 @@
 """An ERP result laid out: figures, tables, the finding and the methods paragraph."""
 
-from processing.analyses.erp.figures import pages
+from processing.analyses.erp.figures import averages_page, pages
 from processing.analyses.erp.results import ErpPair, ErpResult, Stimuli
 from processing.analyses.erp.tables import grids, measures
 from processing.evoked import wording
 from processing.evoked.method import range_text
 from processing.evoked.selection import describe_choice
 from processing.head_maps import head_map_pages
-from processing.sheet import Number, Sheet
+from processing.sheet import Measure, Number, Sheet
 
+_TITLE = "Event-related potentials"
 _MOST_NAMED = 4
 _MAPPED = ("r", "snr", "negative_uv", "positive_uv", "kept_percent")
 
 
 def lay_out(result: ErpResult) -> Sheet:
-    figures = [measure for pair in result.pairs for measure in measures(pair, result.parameters)]
+    figures = _measures(result)
     heads = head_map_pages([measure for measure in figures if measure.key in _MAPPED])
-    return Sheet(
-        "Event-related potentials",
-        (*pages(result), *heads),
-        grids(result),
-        tuple(figures),
-        _finding(result),
-        _methods(result),
-    )
+    return Sheet(_TITLE, (*pages(result), *heads), grids(result), figures, _finding(result), _methods(result))
+
+
+def lay_out_for_study(result: ErpResult) -> Sheet:
+    return Sheet(_TITLE, (averages_page(result),), measures=_measures(result), methods=_methods(result))
+
+
+def _measures(result: ErpResult) -> tuple[Measure, ...]:
+    return tuple(measure for pair in result.pairs for measure in measures(pair, result.parameters))
 
 
 def _finding(result: ErpResult) -> str:

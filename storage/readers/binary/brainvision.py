@@ -16,9 +16,8 @@ from storage.readers.annotations import Annotation, recording
 from storage.readers.builder import StreamBuilder
 from storage.readers.channels import describe, split_trigger
 from storage.readers.reading import BLOCK_BYTES, Reading
-from storage.text import read_text
 from storage.text.cells import header_number
-from storage.text.decoding import decode, line_blocks
+from storage.text.decoding import decode, line_blocks, read_text
 
 _TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _NEW_SEGMENT = "New Segment"

@@ -5,12 +5,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from app.analysis import run_preset
+from app.presets import load_method
 from app.study import run_study, simulate_study
 from app.study.plan import Plan, read_plan, write_plan
 from app.study.workers import shared_map
 from processing.errors import Cancelled
 from processing.plain import to_plain
 from processing.progress import no_progress
+from processing.study.entries import outcome_of
 from storage.session_writer import write_session
 from tests.studies import erp_session, write_study
 
@@ -44,6 +47,18 @@ def test_each_figure_is_the_one_that_analyze_gives(wetdry, folder):
     assert figure(wetdry("study", folder, "--json").json, "r")["subjects"]["S2"]["joint"] == pytest.approx(
         alone["r"]
     )
+
+
+def test_the_short_layout_gives_a_study_all_that_the_whole_sheet_would():
+    preset = load_method("auditory-erp")
+    result = run_preset(erp_session("S1"), preset, [])
+    short, whole = (
+        outcome_of("erp", "ERP", result, lay_out(result))
+        for lay_out in (preset.analysis.lay_out_for_study, preset.analysis.lay_out)
+    )
+    assert (short.measures, short.paragraph) == (whole.measures, whole.paragraph)
+    assert len(short.waves) == 2
+    assert to_plain(short.waves) == to_plain(whole.waves)
 
 
 def test_unreadable_and_excluded_sessions_are_listed_and_stop_no_other(wetdry, folder):
