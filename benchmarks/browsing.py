@@ -24,6 +24,7 @@ from storage.session_writer import write_session
 
 LIMIT = 1.5
 JUMPS = 10
+ROUNDS = 15
 
 _PEER = """
 import json, sys, time
@@ -109,9 +110,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, open_window() as window:
         paths = [make_session(Path(folder), minutes) for minutes in lengths]
         paths.append(make_session(Path(folder), lengths[1], sparseness=lengths[1] // lengths[0]))
-        rounds = [[measure(window, path) for path in paths] for _ in range(6)][
-            1:
-        ]  # The first loads the code.
+        # The first round loads the code.
+        _, *rounds = [[measure(window, path) for path in paths] for _ in range(1 + ROUNDS)]
     short, long, sparse = (
         {work: 1000 * float(np.median([taken[work] for taken in times])) for work in times[0]}
         for times in zip(*rounds, strict=True)

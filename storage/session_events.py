@@ -1,7 +1,9 @@
 """A session's events, as columns: a day's recording has thousands, which JSON would be slow to read."""
 
-import math
+from collections import deque
 from collections.abc import Sequence
+from dataclasses import fields
+from itertools import repeat
 from typing import Any
 
 import h5py
@@ -29,11 +31,19 @@ def read_events(group: h5py.Group) -> tuple[Event, ...]:
         _decoded(_column(group, "label", "S"), empty=""),
         _column(group, "code", "i").tolist(),
         _decoded(_column(group, "stream", "S"), empty=None),
-        [time_s if math.isfinite(time_s) else None for time_s in planned_s.tolist()],
+        np.where(np.isfinite(planned_s), planned_s, np.array(None)).tolist(),
     )
     if len(set(map(len, columns))) > 1:
         raise ValueError("the events' columns differ in length")
-    return tuple(map(Event, *columns))
+    return _events_of(columns)
+
+
+def _events_of(columns: Sequence[list[Any]]) -> tuple[Event, ...]:
+    """Fills one field of all events at a time: a frozen dataclass's own __init__ takes over twice as long."""
+    events = tuple(map(object.__new__, repeat(Event, len(columns[0]))))
+    for field, column in zip(fields(Event), columns, strict=True):
+        deque(map(getattr(Event, field.name).__set__, events, column), maxlen=0)
+    return events
 
 
 def _column(group: h5py.Group, name: str, kind: str) -> Any:

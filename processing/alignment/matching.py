@@ -53,8 +53,9 @@ class _Triggers:
         wet = np.arange(len(self.wet_s))[reach]
         expected_s = line(self.wet_s[wet])
         dry = np.searchsorted(self._halfway_s, expected_s)
-        rows = np.column_stack([dry, wet])[np.abs(self.dry_s[dry] - expected_s) <= self.tolerance_s]
-        return rows[np.diff(rows[:, 0], prepend=-1) > 0]
+        near = np.flatnonzero(np.abs(self.dry_s[dry] - expected_s) <= self.tolerance_s)
+        first = near[np.diff(dry[near], prepend=-1) > 0]
+        return np.column_stack([dry[first], wet[first]])
 
     def line(self, rows: Indices) -> ClockMap:
         dry_s, wet_s = self.dry_s[rows[:, 0]], self.wet_s[rows[:, 1]]
@@ -141,9 +142,9 @@ def _best_line(triggers: _Triggers, hint: ClockMap | None) -> Indices:
 def _vote(triggers: _Triggers, seed: slice, hint: ClockMap | None) -> float | None:
     """The offset at which most of a few wet triggers meet a dry one."""
     wet_s = triggers.wet_s[seed]
-    offsets_s = triggers.dry_s[:, None] - wet_s
+    offsets_s = triggers.dry_s - wet_s[:, None]
     if hint:
-        offsets_s = offsets_s[np.abs(triggers.dry_s[:, None] - hint(wet_s)) <= HINT_REACH_S]
+        offsets_s = offsets_s[np.abs(triggers.dry_s - hint(wet_s)[:, None]) <= HINT_REACH_S]
     offsets_s = np.sort(offsets_s, axis=None)
     if not len(offsets_s):
         return None
@@ -168,8 +169,8 @@ def _in_company(rows: Indices) -> Indices:
     """Without stray matches: those among triggers that, on both sides, mostly have no partner."""
     if len(rows) < LEAST_MATCHES:
         return rows
-    close = (rows[2:] - rows[:-2]).min(axis=1) <= 4
-    return rows[np.convolve(close, np.ones(3)) > 0]
+    close = np.minimum(*(rows[2:] - rows[:-2]).T) <= 4
+    return rows.compress(np.convolve(close, np.ones(3)) > 0, axis=0)
 
 
 def _repeat_share(times_s: Samples, tolerance_s: float) -> float:
@@ -210,7 +211,7 @@ def _has_rival(triggers: _Triggers, rows: Indices, hint: ClockMap | None) -> boo
 def _leftovers(triggers: _Triggers, rows: Indices) -> list[_Triggers]:
     """The runs of triggers before, between and after the matches."""
     edges = np.vstack([[-1, -1], rows, [len(triggers.dry_s), len(triggers.wet_s)]])
-    holes = np.flatnonzero(np.diff(edges, axis=0).min(axis=1) > LEAST_MATCHES)
+    holes = np.flatnonzero(np.minimum(*np.diff(edges, axis=0).T) > LEAST_MATCHES)
     return [
         _Triggers(
             triggers.dry_s[start[0] : stop[0]], triggers.wet_s[start[1] : stop[1]], triggers.tolerance_s
