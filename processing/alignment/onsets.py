@@ -11,8 +11,7 @@ _IDLE_SHARE = 0.8
 
 def onsets_s(session: Session, stream: Stream) -> Samples:
     """The starts of the pulses on a stream's trigger line, or else the markers that its file held."""
-    times_s = np.sort(_coded_onsets(session, stream)[0])
-    return times_s[np.diff(times_s, prepend=-np.inf) > 0]
+    return np.unique(_coded_onsets(session, stream)[0])
 
 
 def onsets_by_code(session: Session, stream: Stream) -> dict[str, Samples]:

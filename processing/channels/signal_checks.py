@@ -62,7 +62,7 @@ def railed(signal: Signal, values: Samples) -> NDArray[np.bool_]:
     repeats = values[1:] == values[:-1]
     held[2:] = repeats[1:] & repeats[:-1]
     if held.any():
-        held &= ((values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))) & (values != 0)
+        held &= (values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))
     if (limit := signal.stream.info.range_uv) and len(signal.columns) == 1:
-        held |= (np.abs(values) >= 0.999 * limit * abs(signal.weights[0])) & (values != 0)
-    return held
+        held |= np.abs(values) >= 0.999 * limit * abs(signal.weights[0])
+    return held & (values != 0)

@@ -101,8 +101,6 @@ def by_run(
             return np.column_stack([by_run(stream, x, function, first_sample, bridge_s) for x in values.T])
         breaks |= set(np.flatnonzero(np.diff(finite)) + 1)
     edges = sorted({0, len(values)} | {edge for edge in breaks if 0 < edge < len(values)})
-    if len(edges) == 2 and finite[0].all():  # The usual case, which needs no copy.
-        return function(values)
     output = np.empty(values.shape)
     for start, stop in pairwise(edges):
         output[start:stop] = function(values[start:stop]) if finite[start].all() else np.nan
